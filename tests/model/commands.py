@@ -101,16 +101,7 @@ def book(market, command):
         return [[show(price), sizes[price]] for price in sorted(sizes, reverse=side == BUY)]
 
     nbbo = [show(market.nbbo(symbol)[side]) for side in (BUY, SELL)]
-    market.events.append(
-        {"event": "book", "symbol": symbol, "bids": levels(BUY), "asks": levels(SELL), "nbbo": nbbo}
-    )
+    market.events.append({"event": "book", "symbol": symbol, "bids": levels(BUY), "asks": levels(SELL), "nbbo": nbbo})
 
 
-HANDLERS = {
-    "order": enter,
-    "cancel": cancel,
-    "replace": replace,
-    "away": away,
-    "configure": configure,
-    "book": book,
-}
+HANDLERS = {"order": enter, "cancel": cancel, "replace": replace, "away": away, "configure": configure, "book": book}

@@ -53,9 +53,7 @@ def work_out(market, orders, leg):
     exact = leg.side * (orders[0].max_debit - others_debit)  # 5.7
     tick = market.settings.tick(leg.symbol, exact)
     price = exact - exact % tick if leg.side == BUY else exact + -exact % tick
-    far = best(
-        -leg.side, [market.away_price(leg.symbol, -leg.side), market.book_price(leg.symbol, -leg.side)]
-    )
+    far = best(-leg.side, [market.away_price(leg.symbol, -leg.side), market.book_price(leg.symbol, -leg.side)])
     size = min(sum(o.leaves for o in orders), legging.units_available(market, others))  # 5.8
     if price <= 0 or locks(leg.side, price, far) or not size:
         return None

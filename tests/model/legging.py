@@ -11,9 +11,7 @@ def derived_debit(market, legs):
 
 def units_available(market, legs):
     """Whole units at those prices. Reserve size does not count (10.2)."""
-    return min(
-        sum(o.shown for o in market.best_displayed(leg.symbol, -leg.side)) // leg.ratio for leg in legs
-    )
+    return min(sum(o.shown for o in market.best_displayed(leg.symbol, -leg.side)) // leg.ratio for leg in legs)
 
 
 def allocate(market, legs, units):

@@ -35,8 +35,7 @@ class Order:
         # seller, so two orders are on one side of one strategy exactly when their legs are equal (5.1).
         self.symbol = command.get("symbol")
         legs = [
-            Leg(leg["symbol"], self.side * side_of(leg["side"]), leg.get("ratio", 1))
-            for leg in command.get("legs", [])
+            Leg(leg["symbol"], self.side * side_of(leg["side"]), leg.get("ratio", 1)) for leg in command.get("legs", [])
         ]
         self.legs = tuple(sorted(legs))
 

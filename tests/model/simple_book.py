@@ -31,8 +31,7 @@ def queue(market, symbol, side, nbbo):
     far_away = market.away_price(symbol, -side)
     places = [Interest(resting_price(o, nbbo, far_away), o.tier, o) for o in market.resting(symbol, side)]
     places += [
-        Interest(o.price, o.tier, leg_orders.owners(market, o.legs)[0], o)
-        for o in market.leg_orders_in(symbol, side)
+        Interest(o.price, o.tier, leg_orders.owners(market, o.legs)[0], o) for o in market.leg_orders_in(symbol, side)
     ]
     priced = [place for place in places if place.price is not None and place.price > 0]
     return sorted(priced, key=lambda place: (-side * place.price, place.tier, place.order.time))

@@ -1,0 +1,47 @@
+# `make demo` and `make test` set up everything that they need, in .venv.
+
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := lasalle nbbo ops router shards shm
+SOURCES := $(shell find $(filter-out ops,$(PACKAGES)) -name '*.py' -o -name '*.c')
+
+.PHONY: demo test lint test-pure bench build clean
+
+demo: build
+	$(BIN)/lasalle demo
+
+test: build lint
+	$(BIN)/pytest -n auto
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The same tests with nothing compiled but the ring's C file.
+test-pure: build
+	$(BIN)/python -m tests.pure -m pytest -n auto
+
+bench: build
+	$(BIN)/python -m tests.benchmarks
+
+build: .venv/built
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "LaSalle needs Python 3.11 or newer: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	LASALLE_PURE=1 $(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+# A compiled module hides its source, so any change to the source rebuilds.
+.venv/built: .venv/installed setup.py $(SOURCES)
+	@echo "Compiling with mypyc; this takes about a minute."
+	rm -rf build/lib.*
+	find $(PACKAGES) -name '*.so' -delete
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+clean:
+	find $(PACKAGES) -name '*.so' -delete
+	rm -rf .venv build *.egg-info

@@ -1,0 +1,39 @@
+"""LaSalle for participants: the clients, and helpers for commands, prices and symbols.
+
+The names in `__all__`, and in that of `lasalle.bulk`, are public and keep working in later releases.
+"""
+
+from typing import TYPE_CHECKING
+
+from lasalle.client import Client
+from lasalle.commands import away, buy, cancel, order, replace, sell
+from lasalle.errors import LaSalleError
+from lasalle.prices import format_price, parse_price
+from lasalle.symbols import option_symbol
+
+if TYPE_CHECKING:
+    from lasalle.aio import AsyncClient
+
+__version__ = "0.1.0"
+__all__ = [
+    "AsyncClient",
+    "Client",
+    "LaSalleError",
+    "away",
+    "buy",
+    "cancel",
+    "format_price",
+    "option_symbol",
+    "order",
+    "parse_price",
+    "replace",
+    "sell",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name != "AsyncClient":
+        raise AttributeError(f"module 'lasalle' has no attribute {name!r}")
+    from lasalle.aio import AsyncClient  # asyncio is slow to import, and every process of a venue imports us.
+
+    return AsyncClient

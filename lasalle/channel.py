@@ -1,0 +1,133 @@
+"""A session on a ZeroMQ socket. It never blocks: the blocking and asyncio clients each do their own waiting."""
+
+from __future__ import annotations
+
+import logging
+import math
+import secrets
+import time
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Final, Literal
+
+import zmq
+
+from lasalle.errors import LaSalleError, shown
+from lasalle.frames import COMMANDS_START, WINDOW
+from lasalle.session import Session
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Commands = Mapping[str, Any] | Sequence[Mapping[str, Any]] | NDArray[np.void]
+
+log = logging.getLogger("lasalle")
+
+Wire = Literal["binary", "json"]
+
+CLOSE_TIMEOUT_S: Final = 5.0
+MAX_INBOX_SIZE: Final = 64 << 20
+_HEARTBEAT_S: Final = 0.25
+_UNANSWERED_HEARTBEATS: Final = 40  # After these the connection counts as dead.
+# The venue recognises a session for a week after its last command. Resending later could double one.
+_GIVE_UP_SESSION_S: Final = 3 * 24 * 3600.0
+_EVENTS: Final = int(zmq.EVENTS)
+_READABLE: Final = int(zmq.POLLIN)
+
+
+class Channel:
+    def __init__(self, endpoint: str, firm: str, wire: Wire, cursor: str | None) -> None:
+        if wire not in ("binary", "json"):
+            raise ValueError(f'wire must be "binary" or "json", not {shown(wire)}')
+        self.endpoint = endpoint
+        self.session = Session(firm, 1 + secrets.randbelow(2**53), wire == "binary", cursor)
+        self._active_at = 0.0
+        self._heartbeats = 0
+        self._progressed_at = time.time()
+        self._socket = self._connect()
+
+    @property
+    def fd(self) -> int:
+        """Becomes readable when `pump` may have work. It changes when `pump` reconnects."""
+        return self._socket.fileno()
+
+    def submit(self, commands: Commands) -> None:
+        self._check_open()
+        if self.session.done == self.session.last:
+            self._progressed_at = time.time()
+        if isinstance(commands, Mapping):
+            self.session.submit([dict(commands)])
+        elif isinstance(commands, list | tuple):
+            self.session.submit(list(commands))
+        else:
+            from lasalle.bulk import as_records  # NumPy is slow to import, and only arrays need it.
+
+            self.session.submit_records(as_records(commands))
+
+    def has_room(self) -> bool:
+        return self.session.last - self.session.done <= WINDOW
+
+    def pump(self, most_size: float = math.inf) -> None:
+        """Send and receive all that can be, and reconnect if need be. Past `most_size` of unread events,
+        leave them with the venue, whose journals hold them."""
+        self._check_open()
+        session, now = self.session, time.monotonic()
+        if session.done < session.last and time.time() - self._progressed_at > _GIVE_UP_SESSION_S:
+            raise LaSalleError("commands have waited for three days, and can no longer be resent safely")
+        self._transmit()
+        if now - self._active_at > _HEARTBEAT_S and session.inbox_size < most_size:
+            # A router that does not know us answers too, which is how we learn of a new one.
+            self._socket.send(COMMANDS_START)
+            self._active_at = now
+            self._heartbeats += 1
+        while int(self._socket.getsockopt(_EVENTS)) & _READABLE and session.inbox_size < most_size:
+            self._receive()
+        if self._heartbeats > _UNANSWERED_HEARTBEATS:
+            self._reconnect()
+
+    def _transmit(self) -> None:
+        while (frame := self.session.next_frame()) is not None:
+            self._socket.send(frame, 0, copy=len(frame) < 1 << 16)
+
+    def _receive(self) -> None:
+        done = self.session.done
+        self._active_at, self._heartbeats = time.monotonic(), 0
+        if not self.session.receive(self._socket.recv()):
+            self._reconnect()
+        if self.session.done != done:
+            self._progressed_at = time.time()
+        self._transmit()
+
+    def _reconnect(self) -> None:
+        """On a new socket, so that no frame of the old connection can come after the new welcome."""
+        self._socket.close()
+        self._socket = self._connect()
+
+    def _connect(self) -> zmq.Socket[bytes]:
+        socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
+        socket.linger = 0
+        socket.sndhwm = 0  # The window bounds it.
+        try:
+            socket.connect(self.endpoint)
+        except zmq.ZMQError as error:
+            socket.close()
+            cause = f"{error.strerror}; an endpoint looks like tcp://127.0.0.1:7700"
+            raise LaSalleError(f"cannot connect to {shown(self.endpoint)}: {cause}") from None
+        socket.send(self.session.hello())
+        self._active_at, self._heartbeats = time.monotonic(), 0
+        return socket
+
+    def _check_open(self) -> None:
+        if self._socket.closed:
+            raise LaSalleError("the client is closed")
+
+    def no_answer(self, timeout: float) -> LaSalleError:
+        waiting = self.session.last - self.session.done
+        kept = f"; {waiting:,} commands are kept, and are resent when it answers" if waiting else ""
+        return LaSalleError(f"no answer from a venue at {self.endpoint} in {timeout:g} s{kept}")
+
+    def close(self) -> None:
+        waiting = self.session.last - self.session.done
+        if waiting and not self._socket.closed:
+            log.warning("closed with %d commands that %s has not acknowledged", waiting, self.endpoint)
+        self._socket.close()

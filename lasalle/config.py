@@ -1,0 +1,71 @@
+"""A venue's configuration file."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final
+
+import orjson
+from librt.strings import BytesWriter
+
+from lasalle import records as r
+from lasalle.errors import LaSalleError
+from lasalle.settings import Defaults, check_settings, unknown
+from lasalle.symbols import format_symbol, parse_root, parse_symbol
+from lasalle.textfiles import read_lines
+
+_KEYS: Final = ("symbols", "settings", "roots", "series")
+
+
+@dataclass
+class Config:
+    defaults: Defaults = field(default_factory=dict)
+    listed: list[str] | None = None  # None lists any well-formed symbol on first use.
+
+
+def load_config(path: Path) -> Config:
+    try:
+        return _parse(tomllib.loads("".join(read_lines(path))))
+    except ValueError as error:
+        raise LaSalleError(f"{path}: {error}") from None
+
+
+def _parse(document: dict[str, Any]) -> Config:
+    for key in document:
+        if key not in _KEYS:
+            raise ValueError(unknown("key", key, _KEYS))
+    config = Config()
+    if "settings" in document:
+        config.defaults["*"] = _settings("settings", document["settings"])
+    for root, settings in _table(document, "roots").items():
+        config.defaults[format_symbol(parse_root(root)) + "*"] = _settings(f"roots.{root}", settings)
+    for symbol, settings in _table(document, "series").items():
+        config.defaults[format_symbol(*parse_symbol(symbol))] = _settings(f"series.{symbol}", settings)
+    if "symbols" in document:
+        if not isinstance(document["symbols"], list):
+            raise ValueError('symbols must be a list, such as ["AAPL", "MSFT"]')
+        config.listed = [format_symbol(*parse_symbol(symbol)) for symbol in document["symbols"]]
+    return config
+
+
+def _table(document: dict[str, Any], key: str) -> dict[str, Any]:
+    table = document.get(key, {})
+    if not isinstance(table, dict):
+        raise ValueError(f"{key} must hold a table for each, such as [{key}.XYZ]")
+    return table
+
+
+def _settings(where: str, settings: object) -> dict[str, Any]:
+    if not isinstance(settings, dict):
+        raise ValueError(f"[{where}] must be a table of settings")
+    try:
+        return check_settings(settings)
+    except ValueError as error:
+        raise ValueError(f"in [{where}]: {error}") from None
+
+
+def defaults_command(defaults: Defaults) -> bytes:
+    """The record that gives an engine the file's settings, so that the journal has them too."""
+    text = BytesWriter()
+    r.write_text(text, orjson.dumps(defaults))
+    return r.signal(r.DEFAULTS) + text.getvalue()

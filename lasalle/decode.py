@@ -1,0 +1,99 @@
+"""Event records in, JSON objects out."""
+
+from typing import Any, Final
+
+from librt.strings import read_i32_le, read_i64_le
+from mypy_extensions import i64
+
+from lasalle import records as r
+from lasalle.prices import format_price
+from lasalle.symbols import format_symbol
+
+Event = dict[str, Any]
+
+EVENT_NAMES: Final = {
+    r.ACCEPTED: "accepted",
+    r.REPLACED: "replaced",
+    r.FILL: "fill",
+    r.CANCELED: "canceled",
+    r.ROUTED: "routed",
+    r.MANUAL: "manual",
+    r.REJECTED: "rejected",
+    r.DEPTH: "book",
+    r.PONG: "pong",
+    r.OPEN_ORDER: "open_order",
+    r.ORDERS_END: "orders_end",
+    r.GAP: "gap",
+}
+
+
+def decode_events(data: bytes, firms: dict[int, str]) -> list[Event]:
+    """`firms` gives the name behind each firm number."""
+    events: list[Event] = []
+    at: i64 = 0
+    while at < len(data):
+        kind = data[at]
+        if kind in EVENT_NAMES:  # A later venue may send kinds that this release does not know.
+            event: Event = {"event": EVENT_NAMES[kind], "time": read_i64_le(data, at + r.AT_TIME)}
+            if kind == r.DEPTH:
+                _depth(event, data, at)
+            elif kind == r.GAP:
+                event["message"] = r.read_text(data, at).decode("ascii")
+            elif kind == r.PONG or kind == r.ORDERS_END:
+                event["id"] = r.read_name(data, at + r.AT_ID, r.ID_SIZE) or None
+            else:
+                event["firm"] = firms[read_i32_le(data, at + r.AT_FIRM)]
+                event["id"] = r.read_name(data, at + r.AT_ID, r.ID_SIZE) or None
+                event["symbol"] = _symbol(data, at) or None
+                _order_event(event, kind, data, at)
+            events.append(event)
+        at += r.SIZE
+    return events
+
+
+def _order_event(event: Event, kind: int, data: bytes, at: i64) -> None:
+    code = data[at + r.AT_CODE]
+    if kind == r.REJECTED:
+        event["reason"] = _named(r.REASONS, code)
+        event["message"] = r.read_text(data, at).decode("ascii", "backslashreplace")
+        event["seq"] = read_i64_le(data, at + r.AT_PRICE)
+        return
+    event["side"] = r.SIDES[data[at + r.AT_SIDE]]
+    event["qty"] = read_i32_le(data, at + r.AT_QTY)
+    if kind == r.CANCELED:
+        event["reason"] = _named(r.REASONS, code)
+        return
+    event["price"] = _price(data, at + r.AT_PRICE)
+    if kind == r.ROUTED:
+        event["venue"] = r.read_text(data, at).decode("ascii")
+        return
+    event["leaves"] = read_i32_le(data, at + r.AT_LEAVES)
+    if kind == r.FILL:
+        event["liquidity"] = _named(r.LIQUIDITIES, code)
+        event["match"] = read_i64_le(data, at + r.AT_REF)
+    elif kind == r.OPEN_ORDER:
+        event["type"] = _named(r.TYPES, code)
+
+
+def _depth(event: Event, data: bytes, at: i64) -> None:
+    sides: list[list[list[object]]] = [[], []]
+    for part in range(at + r.SIZE, r.end_of(data, at), r.SIZE):
+        for pair in range(part + 16, part + 16 + 16 * data[part + r.AT_CODE], 16):
+            level = [format_price(read_i64_le(data, pair)), read_i64_le(data, pair + 8)]
+            sides[data[part + r.AT_SIDE]].append(level)
+    event["symbol"] = _symbol(data, at)
+    event["bids"], event["asks"] = sides
+    event["nbbo"] = [_price(data, at + r.AT_PRICE), _price(data, at + r.AT_QTY)]
+
+
+def _symbol(data: bytes, at: i64) -> str:
+    return format_symbol(read_i64_le(data, at + r.AT_ROOT), read_i64_le(data, at + r.AT_SERIES))
+
+
+def _price(data: bytes, at: i64) -> str | None:
+    price = read_i64_le(data, at)
+    return None if price == 0 else format_price(price)
+
+
+def _named(names: tuple[str, ...], code: int) -> str:
+    return names[code] if code < len(names) else f"code_{code}"

@@ -1,0 +1,54 @@
+"""Messages between the router and its workers: the shards and the publisher. Not a public interface.
+
+A connection delivers in order and loses only its tail. After a reconnection the worker has a new
+routing id, so the router answers WHO, the worker says HELLO, and the router sends again all that
+is unanswered. Every request can be repeated without harm.
+"""
+
+import struct
+from typing import Final, NamedTuple
+
+# From the router. An answer to request `number` answers all before it too.
+WHO: Final = 1
+BATCH: Final = 2  # Command records; with a simulated clock, its `time`.
+RELEASE: Final = 3  # Give up `root`.
+ADOPT: Final = 4  # Take `root` from the parcel in the body, going on from `time` and `stamp`.
+FORGET: Final = 5  # The parcel of `root` has arrived.
+# From a worker.
+HELLO: Final = 6  # Worker `number`, whose journal is safe up to `end`. The body lists its parcels.
+ANSWER: Final = 7  # The events of the journal from `start` to `end`; from the publisher, commands.
+PARCEL: Final = 8  # The answer to RELEASE.
+LOAD: Final = 9  # Words in threes: a root, its messages since the last report, its live orders.
+# Workers send LOAD a few times a second even if it is empty, to show that they are alive.
+
+PUBLISHER: Final = -1  # In the place of a shard's number.
+
+_HEADER: Final = struct.Struct("<7q")
+
+
+class Message(NamedTuple):
+    kind: int
+    number: int = 0
+    root: int = 0
+    time: int = 0
+    stamp: int = 0
+    start: int = 0
+    end: int = 0
+    body: bytes = b""
+
+
+def pack(message: Message) -> bytes:
+    return _HEADER.pack(*message[:-1]) + message.body
+
+
+def unpack(frame: bytes) -> Message:
+    kind, number, root, time, stamp, start, end = _HEADER.unpack_from(frame)
+    return Message(kind, number, root, time, stamp, start, end, frame[_HEADER.size :])
+
+
+def pack_words(words: list[int]) -> bytes:
+    return struct.pack(f"<{len(words)}q", *words)
+
+
+def unpack_words(body: bytes) -> tuple[int, ...]:
+    return struct.unpack(f"<{len(body) // 8}q", body)

@@ -1,0 +1,134 @@
+"""What every process of a venue shares: its line to the supervisor, and its sockets. Not a public interface."""
+
+import math
+import signal
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, Final
+
+import orjson
+import zmq
+
+TICK_S: Final = 0.25
+
+# What the supervisor says.
+READY: Final = b"r"
+STOP: Final = b"s"
+
+_EVENTS: Final = int(zmq.EVENTS)
+_READABLE: Final = int(zmq.POLLIN)
+_MORE_NOW: Final = int(zmq.SNDMORE | zmq.DONTWAIT)
+_MOST_AT_ONCE: Final = 32 << 20
+_HARD_FRAME_SIZE: Final = 256 << 20  # ZeroMQ drops the connection rather than read a larger frame.
+
+Socket = zmq.Socket[bytes]
+
+
+class Lifeline:
+    """Signs of life go up it. When it ends, the supervisor is gone, and so must we be."""
+
+    def __init__(self, fd: int) -> None:
+        self.stopping = False
+        self.orphaned = False
+        self.venue_ready = False
+        self._socket = socket.socket(fileno=fd)
+        self._socket.setblocking(False)
+        self._state: dict[str, Any] = {}
+        self._beat_at = 0.0
+        self._tick_at = 0.0
+        signal.signal(signal.SIGTERM, lambda *_: setattr(self, "stopping", True))
+
+    def alive(self) -> None:
+        """Cheap enough to call in any loop."""
+        if time.monotonic() - self._beat_at > TICK_S:
+            self._beat()
+
+    def tell(self, **state: object) -> None:
+        if self._state | state != self._state:
+            self._state |= state
+            self._beat()
+
+    def _beat(self) -> None:
+        self._beat_at = time.monotonic()
+        with suppress(OSError):
+            self._socket.send(orjson.dumps(self._state) + b"\n")
+        self._listen()
+
+    def wait(self, sockets: list[Socket], patience_ms: float | None = None) -> bool:
+        """Wait for a frame, but no longer than until the next tick. True when one is due."""
+        left_ms = max(0.0, 1000 * (self._tick_at - time.monotonic()))
+        timeout_ms = left_ms if patience_ms is None else min(left_ms, patience_ms)
+        if timeout_ms > 0:
+            watched: list[tuple[Any, int]] = [(one, _READABLE) for one in [*sockets, self._socket.fileno()]]
+            ready = zmq.zmq_poll(watched, math.ceil(timeout_ms))
+            if ready and isinstance(ready[-1][0], int):
+                self._listen()
+        if time.monotonic() < self._tick_at:
+            return False
+        self._tick_at = time.monotonic() + TICK_S
+        self._beat()
+        return True
+
+    def _listen(self) -> None:
+        try:
+            said = self._socket.recv(64)
+        except BlockingIOError:
+            return
+        except OSError:
+            said = b""
+        self.venue_ready |= READY in said
+        self.orphaned |= not said and not self.stopping
+        self.stopping |= not said or STOP in said
+
+
+def listening(context: zmq.Context[Socket], endpoint: str, fd: int, send_frames: int) -> Socket:
+    """A ROUTER on a listening socket that the supervisor keeps, so its port survives our restart."""
+    router = context.socket(zmq.ROUTER)
+    router.router_mandatory = 1  # Otherwise it drops silently.
+    router.sndhwm = send_frames
+    router.maxmsgsize = _HARD_FRAME_SIZE if send_frames else -1
+    router.setsockopt(zmq.USE_FD, fd)
+    router.bind(endpoint)
+    return router
+
+
+def connected(context: zmq.Context[Socket], endpoint: str) -> Socket:
+    """A worker's socket to the router. The connections' windows bound its queue."""
+    dealer = context.socket(zmq.DEALER)
+    dealer.sndhwm = 0
+    dealer.reconnect_ivl = 20
+    dealer.connect(endpoint)
+    return dealer
+
+
+def has_frame(source: Socket) -> bool:
+    return bool(int(source.getsockopt(_EVENTS)) & _READABLE)
+
+
+def messages(router: Socket, most: int = 1024) -> Iterator[tuple[bytes, list[bytes]]]:
+    """The routing id and frames of what is waiting, but only so much that other work gets its turn."""
+    size = 0
+    while most and size < _MOST_AT_ONCE and has_frame(router):
+        address = router.recv()
+        part = router.recv(copy=False)
+        frames = [part.bytes]
+        while part.more:
+            part = router.recv(copy=False)
+            frames.append(part.bytes)
+        yield address, frames
+        most -= 1
+        size += len(frames[-1])
+
+
+def send_to(router: Socket, address: bytes, frame: bytes) -> int:
+    """0, or the error: EAGAIN if the peer's queue is full, EHOSTUNREACH if it has gone."""
+    try:
+        router.send(address, _MORE_NOW)
+    except zmq.ZMQError as error:
+        if error.errno not in (zmq.EAGAIN, zmq.EHOSTUNREACH):
+            raise
+        return error.errno
+    router.send(frame, 0, copy=len(frame) < 1 << 16)
+    return 0

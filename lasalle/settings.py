@@ -1,0 +1,64 @@
+"""The settings of a root or a series (rules, section 9): their names, defaults and valid values."""
+
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+from typing import Any, Final
+
+from lasalle.errors import Refusal, shown
+from lasalle.prices import format_price, parse_price
+from lasalle.records import BAD_MESSAGE, BAD_PRICE
+
+# The settings of a configuration file: for every root under "*", for one under "ROOT*", and for one
+# instrument under its symbol.
+Defaults = dict[str, dict[str, Any]]
+
+
+def _amount(name: str, value: object) -> object:
+    units = parse_price(value, name)
+    if units <= 0:
+        raise Refusal(BAD_PRICE, f"{name} must be above zero, not {shown(value)}")
+    return format_price(units)
+
+
+def _stock_tick(name: str, value: object) -> object:
+    return None if value is None else _amount(name, value)
+
+
+def _option_tick(name: str, value: object) -> object:
+    if value in ("penny", "standard"):
+        return value
+    if isinstance(value, str) and value.isalpha():
+        raise Refusal(BAD_MESSAGE, f'{name} must be "penny", "standard" or an amount, not {shown(value)}')
+    return _amount(name, value)
+
+
+def _switch(name: str, value: object) -> object:
+    if not isinstance(value, bool):
+        raise Refusal(BAD_MESSAGE, f"{name} must be true or false, not {shown(value)}")
+    return value
+
+
+_SETTINGS: Final[dict[str, tuple[object, Callable[[str, object], object]]]] = {
+    "stock_tick": (None, _stock_tick),
+    "option_tick": ("penny", _option_tick),
+    "contingency_on_move": (False, _switch),
+}
+DEFAULT_SETTINGS: Final[dict[str, Any]] = {name: default for name, (default, _) in _SETTINGS.items()}
+
+
+def check_settings(settings: object) -> dict[str, Any]:
+    """Valid settings in the one form that the engine reads."""
+    if not isinstance(settings, dict):
+        raise Refusal(BAD_MESSAGE, f"set must be an object of settings, not {shown(settings)}")
+    for name in settings:
+        if name not in _SETTINGS:
+            raise Refusal(BAD_MESSAGE, unknown("setting", name, _SETTINGS))
+    return {name: _SETTINGS[name][1](name, value) for name, value in settings.items()}
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and what was probably meant."""
+    names = sorted(known)
+    close = get_close_matches(name[:50].lower(), names, n=1) if isinstance(name, str) else []
+    advice = f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"
+    return f"unknown {kind} {shown(name)}: {advice}"

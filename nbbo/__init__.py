@@ -1,0 +1,1 @@
+"""Reading venue quotes, consolidating them and publishing the result."""

@@ -1,0 +1,145 @@
+"""The best bid and offer over any number of other venues (rule 1.2).
+
+AWAY records go in, each replacing one venue's quote. QUOTE records come out, with the best prices,
+the sizes of all venues at those prices added up, and on each side the venue whose quote is the
+oldest there (2.4).
+"""
+
+from typing import Final, final
+
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from mypy_extensions import i64
+
+from lasalle import records as r
+from lasalle.table import Table
+
+MAX_INSTRUMENTS: Final = 1 << 21
+AT_KEY: Final = 80  # In a QUOTE: the instrument's number, in order of first appearance.
+
+
+@final
+class _Quote:
+    """A price of 0 is no quote."""
+
+    def __init__(self, venue0: i64, venue1: i64) -> None:
+        self.venue0 = venue0
+        self.venue1 = venue1
+        self.bid: i64 = 0
+        self.ask: i64 = 0
+        self.bid_size: i64 = 0
+        self.ask_size: i64 = 0
+        self.turn: i64 = 0
+
+
+_NOBODY: Final = _Quote(0, 0)
+
+
+@final
+class Instrument:
+    def __init__(self, root: i64, series: i64, key: i64) -> None:
+        self.root = root
+        self.series = series
+        self.key = key
+        self.quotes: list[_Quote] = []
+        self.bid: i64 = 0
+        self.ask: i64 = 0
+        self.bid_size: i64 = 0
+        self.ask_size: i64 = 0
+        self._bidder = _NOBODY
+        self._offerer = _NOBODY
+        self._turns: i64 = 0
+
+    def update(self, data: bytes, at: i64) -> bool:
+        """Take an AWAY record, and say whether the consolidated quote changed."""
+        quote = self._quote_of(read_i64_le(data, at + r.AT_BID_VENUE), read_i64_le(data, at + r.AT_BID_VENUE + 8))
+        sizes = read_i64_le(data, at + r.AT_QTY)
+        quote.bid = read_i64_le(data, at + r.AT_PRICE)
+        quote.ask = read_i64_le(data, at + r.AT_PRICE2)
+        quote.bid_size = sizes & r.LOW_HALF
+        quote.ask_size = sizes >> 32
+        self._turns += 1
+        quote.turn = self._turns
+        bid_changed = self._find_bid()
+        return self._find_ask() or bid_changed
+
+    def _quote_of(self, venue0: i64, venue1: i64) -> _Quote:
+        for quote in self.quotes:
+            if quote.venue0 == venue0 and quote.venue1 == venue1:
+                return quote
+        self.quotes.append(_Quote(venue0, venue1))
+        return self.quotes[-1]
+
+    def _find_bid(self) -> bool:
+        best = _NOBODY
+        size: i64 = 0
+        for quote in self.quotes:
+            if quote.bid > best.bid:
+                best, size = quote, quote.bid_size
+            elif quote.bid == best.bid and quote.bid != 0:
+                size += quote.bid_size
+                best = quote if quote.turn < best.turn else best
+        changed = best is not self._bidder or best.bid != self.bid or size != self.bid_size
+        self._bidder, self.bid, self.bid_size = best, best.bid, size
+        return changed
+
+    def _find_ask(self) -> bool:
+        best = _NOBODY
+        size: i64 = 0
+        for quote in self.quotes:
+            if quote.ask == 0:
+                continue
+            if quote.ask < best.ask or best.ask == 0:
+                best, size = quote, quote.ask_size
+            elif quote.ask == best.ask:
+                size += quote.ask_size
+                best = quote if quote.turn < best.turn else best
+        changed = best is not self._offerer or best.ask != self.ask or size != self.ask_size
+        self._offerer, self.ask, self.ask_size = best, best.ask, size
+        return changed
+
+    def write_quote(self, out: BytesWriter) -> None:
+        sizes = min(self.bid_size, r.MAX_QTY) | min(self.ask_size, r.MAX_QTY) << 32
+        r.begin(out, r.QUOTE, self.root, self.series, self.bid, self.ask, sizes)
+        write_i64_le(out, self._bidder.venue0)
+        write_i64_le(out, self._bidder.venue1)
+        write_i64_le(out, self._offerer.venue0)
+        write_i64_le(out, self._offerer.venue1)
+        write_i64_le(out, self.key)
+        write_i64_le(out, 0)
+
+    def write_venues(self, out: BytesWriter) -> None:
+        """The AWAY records that would bring a new instrument to this state."""
+        for quote in sorted(self.quotes, key=lambda quote: quote.turn):
+            r.begin(out, r.AWAY, self.root, self.series, quote.bid, quote.ask, quote.bid_size | quote.ask_size << 32)
+            write_i64_le(out, quote.venue0)
+            write_i64_le(out, quote.venue1)
+            out.write(bytes(r.SIZE - r.AT_ASK_VENUE))
+
+
+@final
+class Consolidator:
+    def __init__(self, capacity: i64 = MAX_INSTRUMENTS) -> None:
+        self.instruments: list[Instrument] = []
+        self.capacity = capacity
+        self._by_root: Table[Table[Instrument]] = Table()
+
+    def instrument(self, data: bytes, at: i64) -> Instrument | None:
+        """The instrument that a record names, or None if it is new and there is no room."""
+        root = read_i64_le(data, at + r.AT_ROOT)
+        series = read_i64_le(data, at + r.AT_SERIES)
+        by_series = self._by_root.get(root)
+        instrument = None if by_series is None else by_series.get(series)
+        if instrument is None and len(self.instruments) < self.capacity:
+            if by_series is None:
+                by_series = Table()
+                self._by_root.put(root, by_series)
+            instrument = Instrument(root, series, len(self.instruments))
+            by_series.put(series, instrument)
+            self.instruments.append(instrument)
+        return instrument
+
+    def write_no_room(self, out: BytesWriter, data: bytes, at: i64) -> None:
+        """Refuse a record for which `instrument` gave None."""
+        r.begin(out, r.REFUSE | r.OVER_LIMIT << 16, 0, 0, 0, 0, 0)
+        r.finish(out, last=read_i64_le(data, at + r.AT_SEQ))
+        r.write_text(out, f"a venue takes quotes for at most {self.capacity:,} instruments".encode())

@@ -1,0 +1,34 @@
+"""`lasalle nbbo`: a file of venue quotes in, the consolidated quote out."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final
+
+from lasalle import records as r
+from lasalle.errors import LaSalleError
+from lasalle.prices import format_price
+from lasalle.symbols import format_symbol
+from lasalle.textfiles import Progress
+from nbbo.consolidator import Consolidator
+from nbbo.files import read_quotes
+
+HEADER: Final = "time,symbol,bid,bid_size,ask,ask_size\n"
+
+
+def consolidate(path: Path, every_row: bool, progress: Progress | None = None) -> Iterator[str]:
+    """Lines of CSV. No field can hold a comma, a quote or a formula."""
+    consolidator = Consolidator()
+    for row in read_quotes(path, progress):
+        best = consolidator.instrument(row.records, 0)
+        if best is None:
+            raise LaSalleError(f"{path} has more than {consolidator.capacity:,} symbols")
+        before = best.bid, best.bid_size, best.ask, best.ask_size
+        for at in range(0, len(row.records), r.SIZE):
+            best.update(row.records, at)
+        if every_row or before != (best.bid, best.bid_size, best.ask, best.ask_size):
+            sides = f"{_side(best.bid, best.bid_size)},{_side(best.ask, best.ask_size)}"
+            yield f"{row.time},{format_symbol(best.root, best.series)},{sides}\n"
+
+
+def _side(price: int, size: int) -> str:
+    return f"{format_price(price)},{size}" if price else ","

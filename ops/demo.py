@@ -1,0 +1,102 @@
+"""`lasalle demo`: a real venue, a few trades that other engines cannot make, and a burst of load."""
+
+import time
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.console import Console
+
+from lasalle import Client, away, bulk, buy, sell
+from lasalle.commands import Command
+from lasalle.decode import Event
+from ops.build import is_compiled
+from ops.status import venue_status
+from ops.venue.embedded import temporary
+from ops.venue.remote import Remote
+
+_SCENES: Final[list[tuple[str, list[Command]]]] = [
+    (
+        "Another venue quotes XYZ at 13.00 - 14.00. ANN rests a silent-mid buy, which nobody can see.",
+        [away("XYZ", "NYSE", "13.00", "14.00"), buy("XYZ", 1000, type="silent_mid", id="mid", firm="ANN")],
+    ),
+    ("BOB offers at 13.00, and gets the midpoint instead.", [sell("XYZ", 400, "13.00", id="offer", firm="BOB")]),
+    (
+        "The market locks at 14.00. Silent orders stand still, even opposite each other.",
+        [away("XYZ", "ARCA", "14.00", "14.10"), sell("XYZ", 250, type="silent_mid", id="wait", firm="CAL")],
+    ),
+    (
+        "It unlocks at 13.95 - 14.00. The quote alone, read from shared memory, makes them trade at half a cent.",
+        [away("XYZ", "ARCA", "13.95", "14.10")],
+    ),
+    (
+        "BOB would pay 14.05, but NYSE offers at 14.00, so the order goes there rather than trade through.",
+        [sell("XYZ", 100, "14.05", id="high", firm="CAL"), buy("XYZ", 100, "14.05", id="lift", firm="BOB")],
+    ),
+]
+_SYMBOLS: Final = ("AAPL", "MSFT", "NVDA", "AMZN", "GOOG", "META", "TSLA", "IBM")
+_ROUNDS: Final = 50
+_ORDERS_A_ROUND: Final = 4096
+
+
+def demo(console: Console) -> None:
+    with temporary(shards=2) as venue:
+        build = "compiled" if is_compiled() else "not compiled"
+        console.print(f"LaSalle is running ({build}): a router, two shards and an NBBO publisher.", style="bold")
+        with venue.operator() as operator:
+            for story, commands in _SCENES:
+                console.print(f"\n{story}")
+                operator.send(commands)
+                operator.flush()
+                for event in operator.events():
+                    console.print(f"    {_tell(event)}", style="green" if event["event"] == "fill" else "dim")
+        _burst(console, venue)
+        moved = venue.ask(op="move", root="XYZ", shard=1)
+        console.print(
+            f"\nXYZ moves from shard {moved['from']} to {moved['to']}, pausing for {moved['pause_ms']:.1f} ms."
+        )
+        with Client(venue.endpoints["orders"], "ANN") as ann:
+            for event in ann.open_orders():
+                console.print(
+                    f"    ANN's {event['type']} order is still there, with {event['leaves']} left", style="dim"
+                )
+    console.print("\nThe venue has stopped. Start your own with: lasalle serve", style="bold")
+
+
+def _tell(event: Event) -> str:
+    at = f" at {event['price']}" if event.get("price") else ""
+    to = f" to {event['venue']}" if "venue" in event else ""
+    return f"{event['firm']} {event['event']:<8} {event['side']} {event['qty']} {event['symbol']}{at}{to}"
+
+
+def _burst(console: Console, venue: Remote) -> None:
+    random = np.random.default_rng(7)
+    rounds = [_round(random, number) for number in range(_ROUNDS)]
+    messages = sum(map(len, rounds))
+    console.print(
+        f"\nNow {messages:,} orders and cancels in {len(_SYMBOLS)} stocks, each on disk before it is answered."
+    )
+    fills = 0
+    with Client(venue.endpoints["orders"], "LOAD") as client:
+        began = time.perf_counter()
+        for commands in rounds:
+            client.send(commands)
+            fills += int((client.event_array()["kind"] == bulk.FILL).sum())
+        client.flush()
+        fills += int((client.event_array()["kind"] == bulk.FILL).sum())
+        elapsed = time.perf_counter() - began
+    console.print(f"    {messages / elapsed:,.0f} messages a second, {fills // 2:,} trades", style="green")
+    for shard in venue_status(venue, 0)["shards"]:
+        names = [name for name in shard["roots"] if name in _SYMBOLS]
+        share = sum(int(np.isin(commands["root"], np.array(names, "S8")).sum()) for commands in rounds) / messages
+        console.print(f"    shard {shard['shard']}: {share:4.0%}  {' '.join(names)}", style="dim")
+
+
+def _round(random: np.random.Generator, number: int) -> NDArray[np.void]:
+    ids = np.arange(_ORDERS_A_ROUND) + number * _ORDERS_A_ROUND
+    popularity = 1 / np.arange(1, len(_SYMBOLS) + 1)
+    symbols = random.choice(_SYMBOLS, len(ids), p=popularity / popularity.sum())
+    sides = random.integers(0, 2, len(ids))
+    prices = 1_000_000 + 100 * (2 * sides - 1) * random.integers(-2, 20, len(ids))
+    orders = bulk.orders(symbols, ids, sides, 100 * random.integers(1, 10, len(ids)), prices)
+    return np.concatenate([orders, bulk.cancels(symbols, ids)])

@@ -1,0 +1,68 @@
+"""`lasalle export`: stored orders and trades as CSV or JSON Lines."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from typing import Any, Final, TextIO
+
+import orjson
+
+from lasalle.decode import Event
+
+Row = dict[str, Any]
+
+ORDER_COLUMNS: Final = (
+    *("time", "event", "firm", "id", "symbol", "side", "qty", "price", "leaves"),
+    *("liquidity", "match", "reason", "venue", "message"),
+)
+TRADE_COLUMNS: Final = (
+    *("time", "symbol", "match", "price", "qty", "aggressor"),
+    *("buy_firm", "buy_id", "sell_firm", "sell_id", "sell_side"),
+)
+_ORDER_EVENTS: Final = ("accepted", "replaced", "fill", "canceled", "routed", "manual", "rejected")
+_USERS_TEXT: Final = ("firm", "id", "venue", "message", "buy_firm", "buy_id", "sell_firm", "sell_id")
+
+
+def order_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
+    """One row for each thing that happened to an order."""
+    for events in blocks:
+        yield from (event for event in events if event["event"] in _ORDER_EVENTS)
+
+
+def trade_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
+    """One row for each trade. Both of its fills are always in one block."""
+    for events in blocks:
+        unpaired: dict[tuple[str, int], Event] = {}
+        for fill in (event for event in events if event["event"] == "fill"):
+            other = unpaired.pop((fill["symbol"], fill["match"]), None)
+            if other is None:
+                unpaired[fill["symbol"], fill["match"]] = fill
+            else:
+                yield _trade(*((fill, other) if fill["side"] == "buy" else (other, fill)))
+
+
+def _trade(buy: Event, sell: Event) -> Row:
+    return {
+        **{name: buy[name] for name in ("time", "symbol", "match", "price", "qty")},
+        "aggressor": "buy" if buy["liquidity"] == "removed" else "sell",
+        "buy_firm": buy["firm"],
+        "buy_id": buy["id"],
+        "sell_firm": sell["firm"],
+        "sell_id": sell["id"],
+        "sell_side": sell["side"],
+    }
+
+
+def write_jsonl(rows: Iterable[Row], out: TextIO) -> None:
+    out.writelines(orjson.dumps(row).decode() + "\n" for row in rows)
+
+
+def write_csv(rows: Iterable[Row], columns: tuple[str, ...], out: TextIO) -> None:
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(columns)
+    for row in rows:
+        writer.writerow([_as_text(row.get(name)) if name in _USERS_TEXT else row.get(name) for name in columns])
+
+
+def _as_text(text: str | None) -> str | None:
+    """A spreadsheet would run a cell that starts like a formula. One apostrophe comes off to give the original."""
+    return f"'{text}" if text and text.lstrip()[:1] in ("=", "+", "-", "@", "'") else text

@@ -1,0 +1,101 @@
+"""Running a file of JSON commands, in this process or through a venue."""
+
+from bisect import bisect
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from lasalle import Client
+from lasalle.decode import Event
+from lasalle.encode import DEFAULT_FIRM
+from lasalle.jsontext import parse_commands
+from lasalle.textfiles import Progress, read_lines
+from shards import Exchange
+
+Emit = Callable[[list[Event]], None]
+
+_CHUNK_SIZE: Final = 1 << 18
+
+
+class Line(NamedTuple):
+    number: int
+    text: bytes
+    commands: list[object]
+
+
+def read_script(path: Path, progress: Progress | None = None) -> Iterator[list[Line]]:
+    """In chunks. From standard input each line is one, so that a program can hold a dialogue."""
+    chunk: list[Line] = []
+    size = 0
+    for number, line in enumerate(read_lines(path, progress), 1):
+        text = line.strip().encode()
+        if text:
+            chunk.append(Line(number, text, parse_commands(text)))
+            size += len(text)
+        if chunk and (size >= _CHUNK_SIZE or str(path) == "-"):
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
+
+
+class _Numbering:
+    """Turns the sequence number in a rejection into the line of the command."""
+
+    def __init__(self) -> None:
+        self._next_seq = 1
+        self._seqs: list[int] = []
+        self._lines: list[int] = []
+
+    def start(self, chunk: list[Line]) -> None:
+        self._seqs, self._lines = [], [line.number for line in chunk]
+        for line in chunk:
+            self._seqs.append(self._next_seq)
+            self._next_seq += len(line.commands)
+
+    def mark(self, events: list[Event]) -> list[Event]:
+        for event in events:
+            if event["event"] == "rejected":
+                event["line"] = self._lines[bisect(self._seqs, event.pop("seq")) - 1]
+                event["message"] = f"line {event['line']}: {event['message']}"
+        return events
+
+
+def run_here(exchange: Exchange, chunks: Iterable[list[Line]], emit: Emit) -> None:
+    numbering = _Numbering()
+    for chunk in chunks:
+        numbering.start(chunk)
+        emit(numbering.mark(exchange.send([command for line in chunk for command in line.commands])))
+
+
+def run_through(operator: Client, chunks: Iterable[list[Line]], emit: Emit) -> None:
+    """The operator hears every firm, but only the events of those in the file are passed on."""
+    numbering = _Numbering()
+    firms = {None, DEFAULT_FIRM}
+    for chunk in chunks:
+        numbering.start(chunk)
+        commands = [command for line in chunk for command in line.commands if isinstance(command, dict)]
+        firms |= {command["firm"] for command in commands if isinstance(command.get("firm"), str)}
+        for frame, count in _frames(chunk):
+            operator._send_frame(frame, count)
+        operator.flush()
+        emit(numbering.mark([event for event in operator.events() if event.get("firm") in firms]))
+
+
+def _frames(chunk: list[Line]) -> Iterator[tuple[bytes, int]]:
+    """The lines as they were written, so that the venue reads them itself. Objects share a frame."""
+    objects: list[bytes] = []
+    for line in [*chunk, None]:
+        if line and line.text.startswith(b"{") and _is_flat(line.commands[0]):
+            objects.append(line.text)
+            continue
+        if objects:
+            yield b"[" + b",".join(objects) + b"]", len(objects)
+            objects = []
+        if line and line.commands:
+            yield line.text, len(line.commands)
+
+
+def _is_flat(command: object) -> bool:
+    """One that is nested close to the parser's limit could take a whole shared frame past it."""
+    return isinstance(command, dict) and not any(isinstance(value, list | dict) for value in command.values())

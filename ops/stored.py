@@ -1,0 +1,39 @@
+"""Reading a data directory, whether or not a venue runs on it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from lasalle.decode import Event, decode_events
+from lasalle.errors import LaSalleError
+from lasalle.textfiles import Progress
+from ops.venue.plan import registry_path
+from router.registry import Registry, read_registry
+from shards.storage.disk import Disk, RealDisk
+from shards.storage.history import History
+from shards.storage.logfile import LogFile
+
+
+class Stored:
+    def __init__(self, data: Path, disk: Disk | None = None) -> None:
+        self.data = data
+        self.disk = disk or RealDisk()
+        if registry_path(data).name not in self.disk.names(data):
+            raise LaSalleError(f"{data} is not a LaSalle data directory: it has no {registry_path(data).name}")
+        self.history = History(self.disk, data)
+        # In this order, so that every firm in the journals up to the heads is in the registry.
+        self.heads = self.history.heads()
+        self.starts = {shard: self.history.start(shard) for shard in self.heads}
+        self.registry: Registry = read_registry(LogFile(self.disk, registry_path(data)))
+
+    @property
+    def size(self) -> int:
+        return sum(head - self.starts[shard] for shard, head in self.heads.items())
+
+    def events(self, progress: Progress | None = None) -> Iterator[list[Event]]:
+        """Block by block, in order for each root. They are read as stored, not worked out again."""
+        positions = dict(self.starts)
+        for shard, end, events in self.history.events(self.starts, self.heads):
+            positions[shard] = end
+            if progress:
+                progress(sum(positions.values()) - sum(self.starts.values()))
+            yield decode_events(events, self.registry.firm_names)

@@ -1,0 +1,153 @@
+"""Keeps a venue's processes running. It holds no state of the market, and no order passes through it."""
+
+import logging
+import os
+import secrets
+import select
+import signal
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Final
+
+import orjson
+
+from lasalle.errors import LaSalleError
+from lasalle.process import READY, TICK_S
+from nbbo.files import read_quotes
+from nbbo.publisher import create_ring
+from ops.venue import premises
+from ops.venue.child import Child
+from ops.venue.plan import Plan
+
+log = logging.getLogger("supervisor")
+
+_TRIES_AT_START: Final = 3
+
+
+class Supervisor:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.stopping = False  # Set it from a signal handler or another thread.
+        self._router = Child("router")
+        self._others = [Child("publisher"), *([Child("balancer")] if plan.auto_rebalance_s else [])]
+        self._shards: dict[int, Child] = {}
+        self._needed = list(range(plan.shards or 1))
+        self._ready = False
+        self._posted = b""
+        self._lock_file = -1
+
+    def run(self, on_ready: Callable[[], None]) -> None:
+        """Returns once told to stop, with nothing left behind."""
+        with ExitStack() as stack:
+            self._move_in(stack)
+            stack.callback(self._stop_children)
+            while not self.stopping:
+                self._tend()
+                if not self._ready and self._router.state.get("steady"):
+                    self._announce()
+                    on_ready()
+                self._wait()
+
+    def _move_in(self, stack: ExitStack) -> None:
+        plan = self.plan
+        if plan.quote_file:
+            next(read_quotes(Path(plan.quote_file)), None)
+        self._lock_file = premises.lock(Path(plan.data))
+        stack.callback(os.close, self._lock_file)
+        run = premises.make_run_folder(Path(plan.data), self._lock_file)
+        stack.callback(lambda: premises.vacate(run, [endpoint for endpoint, _ in plan.listeners.values()]))
+        plan.run, plan.run_id = str(run), 1 + secrets.randbits(60)
+        chosen = {"orders": plan.listen, "quotes": plan.quote_listen}
+        for name in ("orders", "quotes", "operator", "control", "workers", "bell"):
+            listener, endpoint = premises.listen(chosen.get(name) or f"ipc://{run}/{name}")
+            plan.listeners[name] = endpoint, stack.enter_context(listener).fileno()
+        create_ring(plan.ring_path)
+        self._post("plan", plan.dump())
+
+    def _children(self) -> list[Child]:
+        return [self._router, *self._others, *self._shards.values()]
+
+    def _announce(self) -> None:
+        self._ready = True
+        self.plan.shards = None  # From here on `scale` decides, and a restarted router must not undo it.
+        self._post("plan", self.plan.dump())
+        for child in self._children():
+            child.say(READY)
+        self._post_status()
+
+    def _tend(self) -> None:
+        for child in self._children():
+            child.listen()
+            child.kill_if_hung(self.plan.hung_after_s)
+            if child.reap() and not child.retiring:
+                self._note_death(child)
+        self._follow_router()
+        for child in self._children():
+            if child.process is None and time.monotonic() >= child.start_at and not self.stopping:
+                child.start(self.plan, self._lock_file)
+                child.say(READY if self._ready else b"")
+        self._post_status()
+
+    def _note_death(self, child: Child) -> None:
+        if self.stopping:
+            return
+        if not self._ready and ("failure" in child.state or child.restarts >= _TRIES_AT_START):
+            raise LaSalleError(child.last_death)
+        if child.delay_s():
+            times = f"a crash loop, {child.quick_deaths} times in a row"
+            log.error("%s (%s): backing off, and restarting it in %g s", child.last_death, times, child.delay_s())
+        else:
+            log.warning("%s: restarting it", child.last_death)
+
+    def _follow_router(self) -> None:
+        """The router says which shards must run, since it alone knows where the roots are."""
+        self._needed = self._router.state.get("shards", self._needed)
+        for number in self._needed:
+            self._shards.setdefault(number, Child("shard", number))
+        for number, child in list(self._shards.items()):
+            if number not in self._needed:
+                child.retire()
+                if child.process is None:
+                    del self._shards[number]
+
+    def _wait(self) -> None:
+        poller = select.poll()
+        timeout_s = TICK_S
+        for child in self._children():
+            if child.line is not None:
+                poller.register(child.line, select.POLLIN)
+            else:  # It is about to be reaped, or waits to be started.
+                timeout_s = min(timeout_s, max(0.005, child.start_at - time.monotonic()))
+        poller.poll(1000 * timeout_s)
+
+    def _stop_children(self) -> None:
+        for child in self._children():
+            child.retire()
+            if child.process is not None:
+                child.process.send_signal(signal.SIGCONT)
+        while running := [child for child in self._children() if child.process is not None]:
+            for child in running:
+                child.listen()
+                child.kill_if_hung(self.plan.hung_after_s)
+                child.reap()
+            time.sleep(0.005)
+
+    def _post_status(self) -> None:
+        status = {
+            "ready": self._ready,
+            "endpoints": {name: endpoint for name, (endpoint, _) in self.plan.listeners.items()},
+            "supervisor": {"pid": os.getpid()},
+            **{child.role: child.describe() for child in [self._router, *self._others]},
+            "shards": [{"shard": number, **self._shards[number].describe()} for number in sorted(self._shards)],
+        }
+        if (posted := orjson.dumps(status)) != self._posted:
+            with suppress(OSError):  # A full disk must not stop the supervision.
+                self._post("status", posted)
+                self._posted = posted
+
+    def _post(self, name: str, text: bytes) -> None:
+        partial = Path(self.plan.run, f"{name}.partial")
+        partial.write_bytes(text)
+        partial.replace(partial.with_suffix(".json"))

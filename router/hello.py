@@ -1,0 +1,71 @@
+"""The first message of a connection."""
+
+import hashlib
+from typing import Any, Final, NamedTuple
+
+from lasalle.encode import DEFAULT_FIRM
+from lasalle.errors import Refusal, shown
+from lasalle.records import BAD_MESSAGE
+from lasalle.settings import unknown
+from lasalle.terms import check_name
+
+_FIELDS: Final = ("op", "firm", "format", "session", "seq", "done", "venue", "positions", "earlier_sessions")
+_MAX_NUMBER: Final = 2**53  # What every JSON library holds exactly.
+_MAX_EARLIER_SESSIONS: Final = 16
+
+
+class Hello(NamedTuple):
+    firm: str
+    binary: bool
+    session: int | None
+    seq: int
+    done: int
+    venue: object
+    positions: dict[int, int] | None
+    earlier_sessions: list[int]
+
+
+def is_hello(command: object) -> bool:
+    return isinstance(command, dict) and command.get("op") == "hello"
+
+
+def parse_hello(command: Any) -> Hello:
+    for field in command:
+        if field not in _FIELDS:
+            raise Refusal(BAD_MESSAGE, unknown("hello field", field, _FIELDS))
+    if command.get("format", "json") not in ("json", "binary"):
+        raise Refusal(BAD_MESSAGE, f'format must be "json" or "binary", not {shown(command["format"])}')
+    earlier = command.get("earlier_sessions", [])
+    if not isinstance(earlier, list) or len(earlier) > _MAX_EARLIER_SESSIONS:
+        raise Refusal(BAD_MESSAGE, f"earlier_sessions must be a list of at most {_MAX_EARLIER_SESSIONS} numbers")
+    seq = _number(command.get("seq", 1), "seq", 1)
+    return Hello(
+        firm=check_name(command.get("firm", DEFAULT_FIRM), "firm").decode(),
+        binary=command.get("format") == "binary",
+        session=None if command.get("session") is None else _number(command["session"], "session", 1),
+        seq=seq,
+        done=max(seq - 1, _number(command.get("done", 0), "done", 0)),
+        venue=command.get("venue"),
+        positions=_positions(command.get("positions")),
+        earlier_sessions=[_number(session, "each of earlier_sessions", 1) for session in earlier],
+    )
+
+
+def session_key(firm: str, operator: bool, session: int) -> int:
+    """What the shards know a session by. One firm cannot name another's, whatever number it picks."""
+    digest = hashlib.blake2b(f"{operator} {session} {firm}".encode(), digest_size=8).digest()
+    return int.from_bytes(digest, "little") >> 3 | 1
+
+
+def _number(value: object, field: str, least: int) -> int:
+    if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= _MAX_NUMBER:
+        raise Refusal(BAD_MESSAGE, f"{field} must be a whole number from {least} to 2^53, not {shown(value)}")
+    return value
+
+
+def _positions(value: object) -> dict[int, int] | None:
+    if value is None:
+        return None
+    if not isinstance(value, dict) or not all(shard.isdecimal() and len(shard) < 4 for shard in value):
+        raise Refusal(BAD_MESSAGE, "positions must be an object as in welcome and progress")
+    return {int(shard): _number(position, "a position", 0) for shard, position in value.items()}

@@ -1,0 +1,29 @@
+"""Compiles the engine, the codecs and the inner loops with mypyc. LASALLE_PURE=1 leaves them as Python."""
+
+import os
+from glob import glob
+
+from setuptools import Extension, setup
+
+MODULES = {
+    "lasalle": "records table prices symbols terms encode gate decode",
+    "nbbo": "consolidator publisher",
+    "router": "connection lanes placement intake delivery",
+    "shards": "quotes exchange",
+}
+COMPILED = [f"{package}/{name}.py" for package, names in MODULES.items() for name in names.split()]
+COMPILED += sorted(set(glob("shards/engine/*.py")) - {"shards/engine/__init__.py"})
+
+extensions = [Extension("shm._atomic", ["shm/_atomic.c"], extra_compile_args=["-std=c11"])]
+if os.environ.get("LASALLE_PURE") != "1":
+    from mypyc.build import mypycify
+
+    # `make test` checks the types. Here only the build's own packages are installed.
+    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    compiled = mypycify([*options, *COMPILED], group_name="lasalle._compiled")
+    for extension in compiled:
+        # Without this, calls between our own functions go through the dynamic linker and are never inlined.
+        extension.extra_compile_args = [*extension.extra_compile_args, "-fno-semantic-interposition"]
+    extensions += compiled
+
+setup(ext_modules=extensions)

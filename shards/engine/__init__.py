@@ -1,0 +1,13 @@
+"""The matching engine: a pure state machine. Commands, quotes and time go in; events come out.
+
+From the bottom up:
+
+    order, ladder, index, book, root   what is remembered
+    tape                               how events are written
+    actions, trial                     the few ways in which an order changes, and undoing them
+    priority, matching, settle         the rules
+    entry, queries                     what each command does
+    state, engine                      saving a root, and the way in
+
+Numbers in comments are those of docs/rules.md.
+"""

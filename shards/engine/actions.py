@@ -1,0 +1,80 @@
+"""The only ways in which a live order changes. A trial can undo each of them."""
+
+from mypy_extensions import i64
+
+from lasalle import records as r
+from shards.engine.book import is_displayed
+from shards.engine.order import Order, Queue
+from shards.engine.root import Root
+
+
+def rest(root: Root, order: Order) -> None:
+    """Put an order at the back of its queue."""
+    queue = order.half.queue_for(order)
+    place(root, order, queue, queue.last)
+
+
+def place(root: Root, order: Order, queue: Queue, ahead: Order | None) -> None:
+    queue.insert(order, ahead)
+    if not order.indexed:
+        root.orders.add(order)
+    if not is_displayed(order):
+        order.half.undisplayed += 1
+        order.half.book.watched += 1
+
+
+def lift(order: Order) -> None:
+    """Take an order out of its queue, if it is in one. It stays live."""
+    queue = order.queue
+    if queue is None:
+        return
+    queue.remove(order)
+    half = order.half
+    if is_displayed(order):
+        if queue.first is None:
+            half.lit.trim()
+    else:
+        half.all_or_none.trim()
+        half.undisplayed -= 1
+        half.book.watched -= 1
+
+
+def retire(root: Root, order: Order) -> None:
+    """End an order's life, which frees its id."""
+    lift(order)
+    order.leaves = 0
+    if order.indexed:
+        root.orders.remove(order)
+
+
+def reduce(order: Order, qty: i64) -> None:
+    """Lower the open size in place."""
+    order.leaves -= qty
+    queue = order.queue
+    if queue is not None:
+        queue.size -= qty
+
+
+def trade(root: Root, resting: Order, incoming: Order, price: i64) -> None:
+    qty = min(resting.leaves, incoming.leaves)
+    root.matches += 1
+    fill(root, resting, qty, price, r.ADDED)
+    fill(root, incoming, qty, price, r.REMOVED)
+
+
+def fill(root: Root, order: Order, qty: i64, price: i64, liquidity: i64) -> None:
+    if root.trial is not None:
+        root.trial.remember(order)
+    reduce(order, qty)
+    order.filled += qty
+    root.tape.report(r.FILL, order, liquidity, qty, price, root.matches)
+    if order.leaves == 0:
+        retire(root, order)
+
+
+def cancel(root: Root, order: Order, reason: i64) -> None:
+    if root.trial is not None:
+        root.trial.remember(order)
+    qty = order.leaves
+    retire(root, order)
+    root.tape.report(r.CANCELED, order, reason, qty, order.price(), 0)

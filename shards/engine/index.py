@@ -1,0 +1,92 @@
+"""The live orders of a root, by firm and id."""
+
+from typing import Final, final
+
+from librt.strings import read_i64_le
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from lasalle.table import scatter
+from shards.engine.order import Order
+
+_MIX: Final = 0x2545F4914F6CDD1D
+
+
+def _hash(firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> i64:
+    if id1 != 0:
+        id0 += (((id4 * _MIX + id3) * _MIX + id2) * _MIX + id1) * _MIX
+    return scatter(id0 + firm * _MIX)
+
+
+@final
+class Index:
+    """A hash table chained through the orders themselves, so that an id is never made into an object."""
+
+    def __init__(self) -> None:
+        self._slots = vec[Order | None]([None] * 8)
+        self.count: i64 = 0
+
+    def find(self, firm: i64, data: bytes, id_at: i64) -> Order | None:
+        id0 = read_i64_le(data, id_at)
+        id1 = read_i64_le(data, id_at + 8)
+        id2 = read_i64_le(data, id_at + 16)
+        id3 = read_i64_le(data, id_at + 24)
+        id4 = read_i64_le(data, id_at + 32)
+        return self._find(_hash(firm, id0, id1, id2, id3, id4), firm, id0, id1, id2, id3, id4)
+
+    def is_taken(self, order: Order) -> bool:
+        """Whether a live order has a new one's id. Every order is asked this before it is added."""
+        order.hash = _hash(order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
+        twin = self._find(order.hash, order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
+        return twin is not None
+
+    def _find(self, hashed: i64, firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> Order | None:
+        order = self._slots[hashed & (len(self._slots) - 1)]
+        while order is not None:
+            if order.id0 == id0 and order.firm == firm and order.id1 == id1:  # noqa: SIM102
+                if order.id2 == id2 and order.id3 == id3 and order.id4 == id4:
+                    return order
+            order = order.chained
+        return None
+
+    def add(self, order: Order) -> None:
+        if self.count >= len(self._slots):
+            self._grow()
+        self._chain(order)
+        order.indexed = True
+        self.count += 1
+
+    def remove(self, order: Order) -> None:
+        slot = order.hash & (len(self._slots) - 1)
+        before = self._slots[slot]
+        if before is order:
+            self._slots[slot] = order.chained
+        else:
+            while before is not None and before.chained is not order:
+                before = before.chained
+            assert before is not None
+            before.chained = order.chained
+        order.chained = None
+        order.indexed = False
+        self.count -= 1
+
+    def orders(self) -> list[Order]:
+        """In no order that may be relied on."""
+        orders: list[Order] = []
+        for first in self._slots:
+            order = first
+            while order is not None:
+                orders.append(order)
+                order = order.chained
+        return orders
+
+    def _chain(self, order: Order) -> None:
+        slot = order.hash & (len(self._slots) - 1)
+        order.chained = self._slots[slot]
+        self._slots[slot] = order
+
+    def _grow(self) -> None:
+        orders = self.orders()
+        self._slots = vec[Order | None]([None] * (4 * len(self._slots)))
+        for order in orders:
+            self._chain(order)

@@ -1,0 +1,122 @@
+"""An order, and the first-in first-out queue in which it waits."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, final
+
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from mypy_extensions import i32, i64, mypyc_attr, u8
+
+if TYPE_CHECKING:
+    from shards.engine.book import Half
+
+# A *rank* is a bid's price, or minus an offer's. Higher is better on both sides, so each rule is
+# written once, and two orders can trade when their ranks add up to zero or more.
+ANY: Final = 100_000_000_000_000_000  # The rank of an order that has no limit.
+NONE: Final = -1_000_000_000_000_000_000  # The rank of a quote that is not there.
+
+
+# Orders do form cycles, but `Root.dispose` breaks them, and the collector would otherwise stall
+# a shard to walk a million of them.
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Order:
+    def __init__(self, half: Half, firm: i64, head: i64, data: bytes, id_at: i64) -> None:
+        """`head` is the first word of an order command, and its id lies in `data` at `id_at`."""
+        self.half = half
+        self.firm = firm
+        self.id0 = read_i64_le(data, id_at)
+        self.id1 = read_i64_le(data, id_at + 8)
+        self.id2 = read_i64_le(data, id_at + 16)
+        self.id3 = read_i64_le(data, id_at + 24)
+        self.id4 = read_i64_le(data, id_at + 32)
+        self.side = u8((head >> 8) & 0xFF)  # As marked: a short sale stays one (2.13).
+        self.type = u8((head >> 16) & 0xFF)
+        self.tif = u8((head >> 24) & 0xFF)
+        self.capacity = u8((head >> 32) & 0xFF)
+        self.indexed = False
+        self.flags = i32(head >> 48)
+        self.rank: i64 = ANY  # Its limit or, if it is silent, its contingency.
+        self.leaves: i64 = 0
+        self.filled: i64 = 0
+        self.turn: i64 = 0  # Its time priority: arrivals on a root count up.
+        self.hash: i64 = 0
+        self.queue: Queue | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        self.chained: Order | None = None  # The next order in its slot of the index.
+
+    def head(self) -> i64:
+        codes = i64(self.side) << 8 | i64(self.type) << 16 | i64(self.tif) << 24 | i64(self.capacity) << 32
+        return codes | i64(self.flags) << 48
+
+    def price(self) -> i64:
+        """As in a record: 0 for none."""
+        return 0 if self.rank == ANY else self.rank * self.half.sign
+
+    def write_id(self, out: BytesWriter) -> None:
+        write_i64_le(out, self.id0)
+        write_i64_le(out, self.id1)
+        write_i64_le(out, self.id2)
+        write_i64_le(out, self.id3)
+        write_i64_le(out, self.id4)
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Queue:
+    """The orders at one price, or of one silent type, oldest first."""
+
+    def __init__(self, rank: i64) -> None:
+        self.rank = rank
+        self.first: Order | None = None
+        self.last: Order | None = None
+        self.size: i64 = 0
+        # Bounds over a silent queue, which spare a quote from walking it. They may be loose.
+        self.largest: i64 = 0
+        self.tightest: i64 = ANY
+
+    def insert(self, order: Order, ahead: Order | None) -> None:
+        """Put an order directly behind `ahead`, or with None at the front."""
+        if ahead is None:
+            behind = self.first
+            self.first = order
+        else:
+            behind = ahead.behind
+            ahead.behind = order
+            order.ahead = ahead
+        if behind is None:
+            self.last = order
+        else:
+            behind.ahead = order
+            order.behind = behind
+        order.queue = self
+        self.size += order.leaves
+
+    def remove(self, order: Order) -> None:
+        ahead = order.ahead
+        behind = order.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+            order.ahead = None
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+            order.behind = None
+        order.queue = None
+        self.size -= order.leaves
+
+    def orders(self) -> list[Order]:
+        orders: list[Order] = []
+        order = self.first
+        while order is not None:
+            orders.append(order)
+            order = order.behind
+        return orders
+
+
+def oldest_first(orders: list[Order]) -> list[Order]:
+    return sorted(orders, key=lambda order: order.turn)

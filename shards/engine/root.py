@@ -1,0 +1,105 @@
+"""A stock together with its option class: the unit that is saved, moved and traded atomically."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final, final
+
+from mypy_extensions import i64
+
+from lasalle.settings import DEFAULT_SETTINGS, Defaults
+from lasalle.symbols import format_symbol
+from lasalle.table import Table
+from shards.engine.book import Book
+from shards.engine.index import Index
+from shards.engine.settings import Settings
+from shards.engine.tape import Tape
+
+if TYPE_CHECKING:
+    from shards.engine.trial import Trial
+
+_SESSION_MEMORY_NS: Final = 7 * 24 * 3600 * 1_000_000_000
+
+
+@final
+class Sender:
+    """The last command that a root took from a session."""
+
+    def __init__(self, session: i64, seq: i64, time: i64) -> None:
+        self.session = session
+        self.seq = seq
+        self.time = time
+
+
+@final
+class Root:
+    def __init__(self, word: i64, tape: Tape, defaults: Defaults, feed_live: bool) -> None:
+        self.word = word
+        self.tape = tape
+        self.defaults = defaults
+        self.feed_live = feed_live
+        self.named_settings: dict[str, Any] = {}
+        self.orders = Index()
+        self.books: list[Book] = []
+        self._by_series: Table[Book] = Table()
+        self.turns: i64 = 0
+        self.matches: i64 = 0
+        self.trial: Trial | None = None
+        self.senders: dict[int, Sender] = {}
+        self._sender = Sender(-1, 0, 0)
+        self.messages: i64 = 0  # Since its load was last reported. No rule reads it.
+
+    def book(self, series: i64) -> Book:
+        book = self._by_series.get(series)
+        if book is None:
+            book = Book(self.word, series, self._settings(series, {}))
+            self._by_series.put(series, book)
+            self.books.append(book)
+        return book
+
+    def is_new(self, session: i64, seq: i64) -> bool:
+        """Note a command, and say whether this is the first time that it comes.
+
+        A session's commands reach a root in order and without gaps, so the highest number tells all.
+        """
+        if self._sender.session != session:
+            self._sender = self._meet(session)
+        sender = self._sender
+        if seq <= sender.seq:
+            return False
+        sender.seq = seq
+        sender.time = self.tape.time
+        return True
+
+    def _meet(self, session: i64) -> Sender:
+        sender = self.senders.get(session)
+        if sender is None:
+            if len(self.senders) % 256 == 255:
+                since = self.tape.time - _SESSION_MEMORY_NS
+                self.senders = {key: known for key, known in self.senders.items() if known.time >= since}
+            sender = self.senders[session] = Sender(session, 0, self.tape.time)
+        return sender
+
+    def refresh_settings(self) -> None:
+        for book in self.books:
+            book.settings = self._settings(book.series, book.named_settings)
+
+    def _settings(self, series: i64, own: dict[str, Any]) -> Settings:
+        """The narrower scope wins and, within a scope, `configure` wins over the file."""
+        named = DEFAULT_SETTINGS | self.defaults.get("*", {})
+        named |= self.defaults.get(format_symbol(self.word) + "*", {}) | self.named_settings
+        named |= self.defaults.get(format_symbol(self.word, series), {}) | own
+        return Settings(named, series != 0)
+
+    def dispose(self) -> None:
+        """Break the cycles that the collector does not see. The root is unusable afterwards."""
+        for order in self.orders.orders():
+            order.chained = None
+            if order.queue is not None:
+                order.queue.remove(order)
+        nowhere = _NOWHERE
+        for book in self.books:
+            book.bids.opposite = book.asks.opposite = nowhere.bids
+            book.bids.book = book.asks.book = nowhere
+
+
+_NOWHERE: Final = Book(0, 0, Settings(DEFAULT_SETTINGS, False))

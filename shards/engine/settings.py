@@ -1,0 +1,29 @@
+"""Settings in the form that the hot path reads."""
+
+from typing import Any, final
+
+from mypy_extensions import i64
+
+from lasalle.prices import CENT, DOLLAR, parse_price
+
+
+@final
+class Settings:
+    def __init__(self, named: dict[str, Any], option: bool) -> None:
+        tick = named["option_tick" if option else "stock_tick"]
+        if tick is None:
+            ticks = (1, DOLLAR, CENT)
+        elif tick == "penny":
+            ticks = (CENT, 3 * DOLLAR, 5 * CENT)
+        elif tick == "standard":
+            ticks = (5 * CENT, 3 * DOLLAR, 10 * CENT)
+        else:
+            ticks = (parse_price(tick), 0, parse_price(tick))
+        self._fine_tick: i64 = ticks[0]
+        self._coarse_from: i64 = ticks[1]
+        self._coarse_tick: i64 = ticks[2]
+        self.contingency_on_move: bool = named["contingency_on_move"]
+
+    def tick(self, price: i64) -> i64:
+        """1.1"""
+        return self._coarse_tick if price >= self._coarse_from else self._fine_tick

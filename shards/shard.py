@@ -1,0 +1,211 @@
+"""A shard without its sockets: requests from the router in, answers out, the journal in between.
+
+Each step takes all the batches that are waiting, puts the ring's news before them, applies them as
+one block, and commits that block. Only then does the answer exist.
+"""
+
+import logging
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Final
+
+from librt.strings import BytesWriter, read_i64_le
+
+from lasalle import link
+from lasalle import records as r
+from lasalle.config import defaults_command
+from lasalle.link import Message
+from lasalle.settings import Defaults
+from shards.keeper import Background, Keeper, Retention
+from shards.quotes import Quotes
+from shards.storage import blocks
+from shards.storage.blocks import Block
+from shards.storage.disk import Disk
+from shards.storage.journal import Journal
+from shards.storage.recovery import apply_block, recover
+from shards.storage.snapshots import Snapshots, pack_root
+
+log = logging.getLogger(__name__)
+
+MAX_BLOCK_SIZE: Final = 2 << 20  # Of commands. One batch that is larger still makes one block.
+_MOVE_BLOCKS: Final = {link.RELEASE: blocks.RELEASE, link.ADOPT: blocks.ADOPT, link.FORGET: blocks.FORGET}
+
+
+class Sync(StrEnum):
+    ALWAYS = "always"
+    INTERVAL = "interval"
+    OFF = "off"
+
+
+@dataclass
+class Surroundings:
+    """Everything outside that a shard touches."""
+
+    disk: Disk
+    folder: Path
+    quotes: Quotes
+    send: Callable[[Message], None]
+    wall_ns: Callable[[], int]
+    background: Background
+    alive: Callable[[], None] = lambda: None
+    simulated_clock: bool = False
+    sync: Sync = Sync.ALWAYS
+    retention: Retention = field(default_factory=Retention)
+    defaults: Defaults = field(default_factory=dict)
+
+
+class Shard:
+    def __init__(self, number: int, around: Surroundings) -> None:
+        self.number = number
+        self.requests: deque[Message] = deque()
+        self.disk_error: str | None = None
+        self.commands_failed = 0
+        self._around = around
+        self.journal = Journal(around.disk, around.folder, around.retention.segment_size)
+        self._snapshots = Snapshots(around.disk, around.folder)
+        self.engine, self._stamp, _, end = recover(self.journal, self._snapshots, around.alive)
+        self.journal.resume(end)
+        self._keeper = Keeper(self.journal, around.retention, around.background)
+        self._announced = end
+        self._arrivals = list(self.engine.roots)
+        self._uncommitted: tuple[Block, Message] | None = None
+        self._orders_reported: dict[int, int] = {}
+        self._say_hello()
+
+    def step(self) -> None:
+        """Commit at most one block. While the disk refuses it, nothing else is taken."""
+        if self._uncommitted is None:
+            self._uncommitted = self._next_block()
+        if self._uncommitted is not None and self._commit(*self._uncommitted):
+            self._uncommitted = None
+            self._keeper.tend(self.engine, self._stamp)
+
+    def tick(self) -> None:
+        """Call a few times a second."""
+        self._report_load()
+        if self._uncommitted is None:
+            self._keeper.tend(self.engine, self._stamp)
+            if self._around.sync == Sync.INTERVAL:
+                self._try_disk(self.journal.sync)
+
+    def close(self) -> None:
+        self._keeper.close(self.engine if self._uncommitted is None else None, self._stamp, self._around.alive)
+
+    def _say_hello(self) -> None:
+        parcels = link.pack_words(list(self.engine.parcels))
+        self._orders_reported.clear()
+        self._around.send(Message(link.HELLO, self.number, end=self._announced, body=parcels))
+
+    def _next_block(self) -> tuple[Block, Message] | None:
+        while self.requests and self.requests[0].kind == link.WHO:
+            self.requests.popleft()
+            self._say_hello()
+        if self.requests and self.requests[0].kind in _MOVE_BLOCKS:
+            return self._move_block(self.requests.popleft())
+        last = self.requests[0] if self.requests else Message(link.BATCH)
+        bodies: list[bytes] = []
+        size = 0
+        while self.requests and self._joins(self.requests[0], last) and size < MAX_BLOCK_SIZE:
+            last = self.requests.popleft()
+            bodies.append(last.body)
+            size += len(last.body)
+        commands = b"".join(bodies)
+        arrivals, self._arrivals = self._arrivals + self.engine.strangers(commands), []
+        commands = self._new_defaults() + self._around.quotes.news(self.engine, arrivals) + commands
+        if not commands and not bodies:
+            return None
+        return self._batch_block(commands, last.time), Message(link.ANSWER, last.number)
+
+    @staticmethod
+    def _joins(request: Message, last: Message) -> bool:
+        return request.kind == link.BATCH and request.time == last.time
+
+    def _new_defaults(self) -> bytes:
+        if self.engine.defaults is self._around.defaults or self.engine.defaults == self._around.defaults:
+            self.engine.defaults = self._around.defaults
+            return b""
+        return defaults_command(self._around.defaults)
+
+    def _new_block(self, kind: int, time: int, first: bytes, second: bytes = b"") -> Block:
+        now = self._around.wall_ns()
+        self._stamp = max(self._stamp + 1, now)
+        time = max(time, self.engine.tape.time, 0 if self._around.simulated_clock else now)
+        return Block(kind, self.journal.end, self._stamp, time, first, second)
+
+    def _batch_block(self, commands: bytes, time: int) -> Block:
+        while True:
+            block = self._new_block(blocks.BATCH, time, commands)
+            try:
+                return block._replace(second=apply_block(self.engine, block))
+            except Exception:
+                log.exception("the engine failed on a command, which is refused; rebuilding from the journal")
+                self.commands_failed += 1
+                commands = _without(commands, self.engine.at)
+                self.engine = recover(self.journal, self._snapshots, self._around.alive).engine
+
+    def _move_block(self, request: Message) -> tuple[Block, Message]:
+        kind = _MOVE_BLOCKS[request.kind]
+        self._stamp = max(self._stamp, request.stamp)
+        if kind == blocks.ADOPT and self.engine.owns(request.root):
+            kind = blocks.FORGET  # A repeat: the root is here, and may have traded since.
+        block = self._new_block(kind, request.time, pack_root(request.root), request.body * (kind == blocks.ADOPT))
+        apply_block(self.engine, block)
+        if kind == blocks.RELEASE:
+            self._orders_reported.pop(request.root, None)
+            self._arrivals = [word for word in self._arrivals if word != request.root]
+            parcel = self.engine.parcels[request.root]
+            return block, Message(link.PARCEL, request.number, request.root, block.time, block.stamp, body=parcel)
+        if kind == blocks.ADOPT:
+            self._arrivals.append(request.root)
+        return block, Message(link.ANSWER, request.number)
+
+    def _commit(self, block: Block, answer: Message) -> bool:
+        # Who owns a root is always synced, or a power cut could leave it with two owners or none.
+        moves = block.kind != blocks.BATCH
+        # Quotes that changed no order are not announced, and are synced with the next block that is.
+        announce = answer.number != 0 or block.second != b""
+        sync = moves or (announce and self._around.sync == Sync.ALWAYS)
+        if not self._try_disk(lambda: self.journal.append(block, sync)):
+            return False
+        if announce:
+            body = answer.body if moves else block.second
+            self._around.send(answer._replace(start=self._announced, end=block.end, body=body))
+            self._announced = block.end
+            self.journal.seal()
+        return True
+
+    def _try_disk(self, write: Callable[[], None]) -> bool:
+        try:
+            write()
+        except OSError as error:
+            if self.disk_error is None:
+                log.error("cannot write the journal, so nothing is acknowledged until it can: %s", error)
+            self.disk_error = error.strerror or str(error)
+            return False
+        if self.disk_error is not None:
+            log.warning("the journal can be written again")
+            self.disk_error = None
+        return True
+
+    def _report_load(self) -> None:
+        words: list[int] = []
+        for word, root in self.engine.roots.items():
+            if root.messages or self._orders_reported.get(word) != root.orders.count:
+                words += [word, root.messages, root.orders.count]
+                root.messages = 0
+                self._orders_reported[word] = root.orders.count
+        self._around.send(Message(link.LOAD, body=link.pack_words(words)))
+
+
+def _without(commands: bytes, at: int) -> bytes:
+    """The batch with a rejection in the place of one command, or nothing if nobody waits for it."""
+    out = BytesWriter()
+    if commands[at] < r.INTERNAL_OPS and commands[at] != r.REFUSE:
+        root, series = read_i64_le(commands, at + r.AT_ROOT), read_i64_le(commands, at + r.AT_SERIES)
+        r.begin(out, r.REFUSE | r.INTERNAL_ERROR << 16, root, series, 0, 0, 0)
+        out.write(commands[at + r.AT_ID : at + r.SIZE])
+        r.write_text(out, b"the venue failed on this command and undid it; its operator has the details")
+    return commands[:at] + out.getvalue() + commands[r.end_of(commands, at) :]

@@ -1,0 +1,1 @@
+"""What the venue keeps on disk. docs/formats.md describes every file."""

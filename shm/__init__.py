@@ -1,0 +1,1 @@
+"""A lock-free ring in shared memory. It knows nothing of markets."""
