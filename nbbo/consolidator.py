@@ -1,8 +1,7 @@
 """The best bid and offer over any number of other venues (rule 1.2).
 
-AWAY records go in, each replacing one venue's quote. QUOTE records come out, with the best prices,
-the sizes of all venues at those prices added up, and on each side the venue whose quote is the
-oldest there (2.4).
+AWAY records go in, each replacing one venue's quote. QUOTE records come out, with the best prices
+and, on each side, the name and size of the venue whose quote is the oldest there (2.4).
 """
 
 from typing import Final, final
@@ -41,16 +40,14 @@ class Instrument:
         self.series = series
         self.key = key
         self.quotes: list[_Quote] = []
-        self.bid: i64 = 0
-        self.ask: i64 = 0
-        self.bid_size: i64 = 0
-        self.ask_size: i64 = 0
         self._bidder = _NOBODY
         self._offerer = _NOBODY
         self._turns: i64 = 0
 
     def update(self, data: bytes, at: i64) -> bool:
         """Take an AWAY record, and say whether the consolidated quote changed."""
+        bidder, offerer = self._bidder, self._offerer
+        bid, bid_size, ask, ask_size = bidder.bid, bidder.bid_size, offerer.ask, offerer.ask_size
         quote = self._quote_of(read_i64_le(data, at + r.AT_BID_VENUE), read_i64_le(data, at + r.AT_BID_VENUE + 8))
         sizes = read_i64_le(data, at + r.AT_QTY)
         quote.bid = read_i64_le(data, at + r.AT_PRICE)
@@ -59,8 +56,23 @@ class Instrument:
         quote.ask_size = sizes >> 32
         self._turns += 1
         quote.turn = self._turns
-        bid_changed = self._find_bid()
-        return self._find_ask() or bid_changed
+        # The newest quote loses every tie, so it matters only if it was the best or now betters it.
+        if quote is bidder or quote.bid > bid:
+            self._bidder = self._best_bid()
+        if quote is offerer or ask == 0 or 0 < quote.ask < ask:
+            self._offerer = self._best_offer()
+        same_bid = self._bidder is bidder and bidder.bid == bid and bidder.bid_size == bid_size
+        return not (same_bid and self._offerer is offerer and offerer.ask == ask and offerer.ask_size == ask_size)
+
+    def official(self) -> tuple[int, int, int, int]:
+        """Bid, its size, ask and its size. As in the official NBBO, a size is the largest that any one venue shows."""
+        bid, ask = self._bidder.bid, self._offerer.ask
+        bid_size: i64 = 0
+        ask_size: i64 = 0
+        for quote in self.quotes:
+            bid_size = max(bid_size, quote.bid_size) if bid != 0 and quote.bid == bid else bid_size
+            ask_size = max(ask_size, quote.ask_size) if ask != 0 and quote.ask == ask else ask_size
+        return bid, bid_size, ask, ask_size
 
     def _quote_of(self, venue0: i64, venue1: i64) -> _Quote:
         for quote in self.quotes:
@@ -69,37 +81,25 @@ class Instrument:
         self.quotes.append(_Quote(venue0, venue1))
         return self.quotes[-1]
 
-    def _find_bid(self) -> bool:
+    def _best_bid(self) -> _Quote:
         best = _NOBODY
-        size: i64 = 0
         for quote in self.quotes:
-            if quote.bid > best.bid:
-                best, size = quote, quote.bid_size
-            elif quote.bid == best.bid and quote.bid != 0:
-                size += quote.bid_size
-                best = quote if quote.turn < best.turn else best
-        changed = best is not self._bidder or best.bid != self.bid or size != self.bid_size
-        self._bidder, self.bid, self.bid_size = best, best.bid, size
-        return changed
+            if quote.bid > best.bid or (quote.bid == best.bid and quote.turn < best.turn):
+                best = quote
+        return best
 
-    def _find_ask(self) -> bool:
+    def _best_offer(self) -> _Quote:
         best = _NOBODY
-        size: i64 = 0
         for quote in self.quotes:
-            if quote.ask == 0:
-                continue
-            if quote.ask < best.ask or best.ask == 0:
-                best, size = quote, quote.ask_size
-            elif quote.ask == best.ask:
-                size += quote.ask_size
-                best = quote if quote.turn < best.turn else best
-        changed = best is not self._offerer or best.ask != self.ask or size != self.ask_size
-        self._offerer, self.ask, self.ask_size = best, best.ask, size
-        return changed
+            if quote.ask != 0 and (
+                best is _NOBODY or quote.ask < best.ask or (quote.ask == best.ask and quote.turn < best.turn)
+            ):
+                best = quote
+        return best
 
     def write_quote(self, out: BytesWriter) -> None:
-        sizes = min(self.bid_size, r.MAX_QTY) | min(self.ask_size, r.MAX_QTY) << 32
-        r.begin(out, r.QUOTE, self.root, self.series, self.bid, self.ask, sizes)
+        sizes = self._bidder.bid_size | self._offerer.ask_size << 32
+        r.begin(out, r.QUOTE, self.root, self.series, self._bidder.bid, self._offerer.ask, sizes)
         write_i64_le(out, self._bidder.venue0)
         write_i64_le(out, self._bidder.venue1)
         write_i64_le(out, self._offerer.venue0)

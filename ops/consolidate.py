@@ -22,11 +22,12 @@ def consolidate(path: Path, every_row: bool, progress: Progress | None = None) -
         best = consolidator.instrument(row.records, 0)
         if best is None:
             raise LaSalleError(f"{path} has more than {consolidator.capacity:,} symbols")
-        before = best.bid, best.bid_size, best.ask, best.ask_size
+        before = best.official()
         for at in range(0, len(row.records), r.SIZE):
             best.update(row.records, at)
-        if every_row or before != (best.bid, best.bid_size, best.ask, best.ask_size):
-            sides = f"{_side(best.bid, best.bid_size)},{_side(best.ask, best.ask_size)}"
+        after = best.official()
+        if every_row or after != before:
+            sides = f"{_side(*after[:2])},{_side(*after[2:])}"
             yield f"{row.time},{format_symbol(best.root, best.series)},{sides}\n"
 
 

@@ -1,0 +1,48 @@
+"""The engine gives the same events as the slow model, with a save and restore at random points."""
+
+import os
+from random import Random
+
+import pytest
+
+from shards import Exchange
+from tests.model import Model
+from tests.streams import Stream
+
+SEEDS = int(os.environ.get("LASALLE_SEEDS", 150))
+NOT_IN_MODEL = ("time", "match", "message", "seq", "legs")
+
+
+def comparable(event):
+    left_out = NOT_IN_MODEL + (() if event["event"] == "book" else ("symbol",))
+    left_out += ("side",) if event["event"] in ("canceled", "routed", "manual") else ()
+    return {field: value for field, value in event.items() if field not in left_out}
+
+
+def restore(exchange):
+    engine = exchange._engine
+    for word in list(engine.roots):
+        parcel = engine.release(word)
+        engine.adopt(word, parcel)
+        assert engine.release(word) == parcel
+        engine.adopt(word, parcel)
+
+
+def compare(random, commands, after_each=lambda exchange, events: None):
+    exchange, model = Exchange(), Model()
+    for number, command in enumerate(commands):
+        events = exchange.send(command)
+        assert [comparable(event) for event in events] == model.send(command), f"command {number}: {command}"
+        after_each(exchange, events)
+        if random.random() < 0.03:
+            restore(exchange)
+
+
+@pytest.mark.parametrize("first_seed", range(0, SEEDS, 25))
+@pytest.mark.parametrize("symbol", ["XYZ", "XYZ270319C00045000"])
+def test_simple_orders(first_seed, symbol):
+    for seed in range(first_seed, first_seed + (25 if symbol == "XYZ" else 5)):
+        print("seed", seed)
+        random = Random(seed)
+        stream = Stream(random, symbol)
+        compare(random, [stream.command() for _ in range(400)])

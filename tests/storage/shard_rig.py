@@ -1,0 +1,57 @@
+"""One real shard on a real disk, driven by hand."""
+
+from lasalle import link
+from lasalle import records as r
+from lasalle.decode import decode_events
+from lasalle.encode import encode_commands
+from nbbo.publisher import create_ring
+from shards.keeper import Retention
+from shards.quotes import Quotes
+from shards.shard import Shard, Surroundings
+from shards.storage.disk import RealDisk
+from shm import ring
+
+
+class Inline:
+    def __init__(self, work):
+        work(RealDisk())
+
+    def finished(self):
+        return True
+
+    def abandon(self):
+        pass
+
+
+class Rig:
+    def __init__(self, folder, **retention):
+        self.folder = folder / "shard-0"
+        self.ring_path = folder / "ring"
+        self.retention = Retention(**retention)
+        self.seq = 0
+        create_ring(self.ring_path, 16)
+        self.start()
+
+    def start(self):
+        """As after a crash."""
+        self.answers = []
+        quotes = Quotes(ring.Reader(self.ring_path), lambda: 0, 1)
+        around = Surroundings(RealDisk(), self.folder, quotes, self.answers.append, lambda: 5, Inline)
+        around.retention = self.retention
+        self.shard = Shard(0, around)
+
+    def send(self, *commands):
+        batch = r.signal(r.SENDER, price=1, qty=1)
+        for command in commands:
+            self.seq += 1
+            batch += encode_commands([command], "A")[: r.AT_SEQ] + self.seq.to_bytes(8, "little")
+        self.answers.clear()
+        self.shard.requests.append(link.Message(link.BATCH, self.seq, body=batch))
+        self.shard.step()
+        return decode_events(b"".join(answer.body for answer in self.answers), {1: "A"})
+
+    def bids(self):
+        return self.send({"op": "book", "symbol": "XYZ"})[0]["bids"]
+
+    def files(self, suffix):
+        return sorted(self.folder.glob(f"*.{suffix}"))
