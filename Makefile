@@ -40,6 +40,7 @@ build: .venv/built
 	rm -rf build/lib.*
 	find $(PACKAGES) -name '*.so' -delete
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@
 
 clean:

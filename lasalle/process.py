@@ -83,12 +83,15 @@ class Lifeline:
         self.stopping |= not said or STOP in said
 
 
-def listening(context: zmq.Context[Socket], endpoint: str, fd: int, send_frames: int) -> Socket:
-    """A ROUTER on a listening socket that the supervisor keeps, so its port survives our restart."""
+def listening(context: zmq.Context[Socket], endpoint: str, fd: int, queue_frames: int) -> Socket:
+    """A ROUTER on a listening socket that the supervisor keeps, so its port survives our restart.
+
+    `queue_frames` bounds each peer's queues. 0 is for our own workers, which the clients' windows bound.
+    """
     router = context.socket(zmq.ROUTER)
     router.router_mandatory = 1  # Otherwise it drops silently.
-    router.sndhwm = send_frames
-    router.maxmsgsize = _HARD_FRAME_SIZE if send_frames else -1
+    router.sndhwm = router.rcvhwm = queue_frames
+    router.maxmsgsize = _HARD_FRAME_SIZE if queue_frames else -1
     router.setsockopt(zmq.USE_FD, fd)
     router.bind(endpoint)
     return router

@@ -105,5 +105,5 @@ class Moves:
     def greet(self, lane: Lane, parcels: tuple[int, ...]) -> None:
         """A router that died after step 4 left its FORGET unsent."""
         for root in parcels:
-            if root not in self._running and self._registry.homes.get(root) != lane.worker:
+            if lane.worker not in (self._registry.homes.get(root), self._registry.moving.get(root)):
                 lane.request(Message(link.FORGET, root=root))

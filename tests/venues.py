@@ -14,7 +14,7 @@ from lasalle import Client, LaSalleError
 from ops.venue.remote import Remote
 
 LASALLE = [sys.executable, "-P", "-c", "from ops.cli import main; main()"]
-PATIENCE_S = 90
+PATIENCE_S = 60
 
 
 def lasalle(*arguments, status=0, **options):

@@ -51,5 +51,6 @@ class Remote:
                         raise LaSalleError(reply["error"])
                     return reply
                 self._alive()
-                self.processes()
+                if self.processes()["endpoints"] != self.endpoints:
+                    raise LaSalleError(f"the venue on {self.data} was restarted meanwhile: try again")
         raise LaSalleError(f"{request['op']} has not finished in {timeout_s:g} s: `lasalle status` may say why")

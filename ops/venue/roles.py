@@ -41,8 +41,8 @@ _MB: Final = 1 << 20
 
 
 def run_router(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
-    def socket(name: str, send_frames: int) -> Socket:
-        return listening(context, *plan.listeners[name], send_frames)
+    def socket(name: str, queue_frames: int) -> Socket:
+        return listening(context, *plan.listeners[name], queue_frames)
 
     queue = server.CLIENT_QUEUE_FRAMES
     sockets = server.Sockets(
@@ -128,10 +128,12 @@ def main(run: str, lifeline_fd: str, role: str, number: str = "") -> int:
     except FileNotFoundError:
         return 0  # The supervisor died as we started, and the others have cleared up.
     log_to_stderr(f"{role} {number}".strip(), plan.quiet)
+    context: Context = zmq.Context()
+    context.setsockopt(zmq.LINGER, 0)  # What is unsent when we stop is sent again, or read from a journal.
     gc.freeze()
     status = 0
     try:
-        _ROLES[role](plan, zmq.Context(), lifeline, int(number or 0))
+        _ROLES[role](plan, context, lifeline, int(number or 0))
     except (LaSalleError, OSError) as error:
         lifeline.tell(failure=str(error))
         status = 1

@@ -57,7 +57,7 @@ def trade(endpoint, firm, roots, enough):
     return sent
 
 
-@pytest.mark.timeout(1200)
+@pytest.mark.timeout(120 + 20 * KILLS)
 def test_no_order_is_lost_and_no_event_is_missing_or_doubled(serve):
     random, enough = Random(5), threading.Event()
     with tempfile.TemporaryDirectory() as short, ThreadPoolExecutor(4) as pool:

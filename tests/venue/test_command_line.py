@@ -72,8 +72,17 @@ def test_send_and_export(venue, tmp_path):
     ]
     [trade] = json_lines(venue.command("export", "--format", "jsonl").stdout)
     assert trade | {"time": 0} == {
-        "time": 0, "symbol": "XYZ", "match": 1, "price": "1.50", "qty": 2, "aggressor": "buy", "buy_firm": "B",
-        "buy_id": "b", "sell_firm": "=FIRM", "sell_id": '+a,"b"', "sell_side": "sell_short",
+        "time": 0,
+        "symbol": "XYZ",
+        "match": 1,
+        "price": "1.50",
+        "qty": 2,
+        "aggressor": "buy",
+        "buy_firm": "B",
+        "buy_id": "b",
+        "sell_firm": "=FIRM",
+        "sell_id": '+a,"b"',
+        "sell_side": "sell_short",
     }
     venue.stop()
     venue.command("export", "orders", "-o", tmp_path / "orders.csv")
