@@ -6,7 +6,7 @@ from glob import glob
 from setuptools import Extension, setup
 
 MODULES = {
-    "lasalle": "records table prices symbols terms encode gate decode",
+    "lasalle": "records table prices symbols terms legs encode gate decode",
     "nbbo": "consolidator publisher",
     "router": "connection lanes placement intake delivery",
     "shards": "quotes exchange",

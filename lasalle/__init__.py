@@ -1,6 +1,7 @@
 """LaSalle for participants: the clients, and helpers for commands, prices and symbols.
 
-The names in `__all__`, and in that of `lasalle.bulk`, are public and keep working in later releases.
+The names in `__all__`, and in those of `lasalle.bulk` and `lasalle.spreads`, are public, and keep
+working in later releases.
 """
 
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ from lasalle.client import Client
 from lasalle.commands import away, buy, cancel, order, replace, sell
 from lasalle.errors import LaSalleError
 from lasalle.prices import format_price, parse_price
-from lasalle.symbols import option_symbol
+from lasalle.symbols import option_symbol, option_terms
 
 if TYPE_CHECKING:
     from lasalle.aio import AsyncClient
@@ -24,6 +25,7 @@ __all__ = [
     "cancel",
     "format_price",
     "option_symbol",
+    "option_terms",
     "order",
     "parse_price",
     "replace",

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Final, Self
 
 from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Wire
+from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
 from lasalle.queries import book_query, the_book, the_orders
@@ -79,8 +80,8 @@ class AsyncClient:
         last = self._session.last
         await self._require(lambda: self._session.done >= last, self._timeout)
 
-    async def book(self, symbol: str, depth: int | None = None) -> Event:
-        return the_book(await self._ask(book_query(symbol, depth)), symbol)
+    async def book(self, symbol: Instrument, depth: int | None = None) -> Event:
+        return the_book(await self._ask(book_query(symbol, depth)))
 
     async def open_orders(self) -> list[Event]:
         return the_orders(await self._ask({"op": "orders"}))

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Final, Self
 
 from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Wire
+from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
 from lasalle.queries import book_query, the_book, the_orders
@@ -89,9 +90,9 @@ class Client:
         last = self._session.last
         self._require(lambda: self._session.done >= last, self._timeout)
 
-    def book(self, symbol: str, depth: int | None = None) -> Event:
-        """The `book` event of a symbol, after all commands so far. Other events stay for `events`."""
-        return the_book(self._ask(book_query(symbol, depth)), symbol)
+    def book(self, symbol: Instrument, depth: int | None = None) -> Event:
+        """The `book` event of a symbol or of legs, after all commands so far. Other events stay for `events`."""
+        return the_book(self._ask(book_query(symbol, depth)))
 
     def open_orders(self) -> list[Event]:
         """An `open_order` event for each of the firm's live orders. Other events stay for `events`."""

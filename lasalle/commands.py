@@ -9,6 +9,15 @@ Side = Literal["buy", "sell", "sell_short", "sell_short_exempt"]
 Command = dict[str, Any]
 
 
+class Leg(TypedDict):
+    symbol: str
+    side: Literal["buy", "sell"]
+    ratio: int
+
+
+Instrument = str | list[Leg]  # A symbol, or the legs of a complex order.
+
+
 class Terms(TypedDict, total=False):
     """The optional fields of an order. Without an `id`, a random one is chosen."""
 
@@ -24,26 +33,26 @@ class Terms(TypedDict, total=False):
     firm: str  # Only where a command can be any firm's: for `Exchange`, and in a file.
 
 
-def order(symbol: str, side: Side, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
+def order(symbol: Instrument, side: Side, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
     """Without a price or a type, it is a market order."""
     name = terms.get("id") or secrets.token_hex(8)
-    return _given(op="order", id=name, symbol=symbol, side=side, qty=qty, price=price) | terms
+    return _given(op="order", id=name, **naming(symbol), side=side, qty=qty, price=price) | terms
 
 
-def buy(symbol: str, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
+def buy(symbol: Instrument, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
     return order(symbol, "buy", qty, price, **terms)
 
 
-def sell(symbol: str, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
+def sell(symbol: Instrument, qty: int, price: Price | None = None, **terms: Unpack[Terms]) -> Command:
     return order(symbol, "sell", qty, price, **terms)
 
 
-def cancel(symbol: str, id: str, *, firm: str | None = None) -> Command:
-    return _given(op="cancel", id=id, symbol=symbol, firm=firm)
+def cancel(symbol: Instrument, id: str, *, firm: str | None = None) -> Command:
+    return _given(op="cancel", id=id, symbol=_any_symbol(symbol), firm=firm)
 
 
 def replace(
-    symbol: str,
+    symbol: Instrument,
     id: str,
     *,
     price: Price | None = None,
@@ -52,7 +61,7 @@ def replace(
     firm: str | None = None,
 ) -> Command:
     """`qty` is the new total, fills included; `leaves` is the new open size."""
-    return _given(op="replace", id=id, symbol=symbol, price=price, qty=qty, leaves=leaves, firm=firm)
+    return _given(op="replace", id=id, symbol=_any_symbol(symbol), price=price, qty=qty, leaves=leaves, firm=firm)
 
 
 def away(
@@ -60,6 +69,14 @@ def away(
 ) -> Command:
     """Another venue's quote. This is an operator's command."""
     return _given(op="away", symbol=symbol, venue=venue, bid=bid, ask=ask, bid_size=bid_size, ask_size=ask_size)
+
+
+def naming(instrument: Instrument) -> Command:
+    return {"symbol" if isinstance(instrument, str) else "legs": instrument}
+
+
+def _any_symbol(instrument: Instrument) -> str:
+    return instrument if isinstance(instrument, str) else instrument[0]["symbol"]
 
 
 def _given(**fields: object) -> Command:

@@ -9,12 +9,13 @@ import orjson
 from librt.strings import BytesWriter
 
 from lasalle import records as r
+from lasalle.chains import read_chain
 from lasalle.errors import LaSalleError
 from lasalle.settings import Defaults, check_settings, unknown
 from lasalle.symbols import format_symbol, parse_root, parse_symbol
 from lasalle.textfiles import read_lines
 
-_KEYS: Final = ("symbols", "settings", "roots", "series")
+_KEYS: Final = ("symbols", "chains", "settings", "roots", "series")
 
 
 @dataclass
@@ -25,12 +26,12 @@ class Config:
 
 def load_config(path: Path) -> Config:
     try:
-        return _parse(tomllib.loads("".join(read_lines(path))))
+        return _parse(tomllib.loads("".join(read_lines(path))), path.parent)
     except ValueError as error:
         raise LaSalleError(f"{path}: {error}") from None
 
 
-def _parse(document: dict[str, Any]) -> Config:
+def _parse(document: dict[str, Any], folder: Path) -> Config:
     for key in document:
         if key not in _KEYS:
             raise ValueError(unknown("key", key, _KEYS))
@@ -40,11 +41,16 @@ def _parse(document: dict[str, Any]) -> Config:
     for root, settings in _table(document, "roots").items():
         config.defaults[format_symbol(parse_root(root)) + "*"] = _settings(f"roots.{root}", settings)
     for symbol, settings in _table(document, "series").items():
-        config.defaults[format_symbol(*parse_symbol(symbol))] = _settings(f"series.{symbol}", settings)
+        config.defaults[format_symbol(*parse_symbol(symbol))] = _settings(f"series.{symbol}", settings, True)
     if "symbols" in document:
         if not isinstance(document["symbols"], list):
             raise ValueError('symbols must be a list, such as ["AAPL", "MSFT"]')
         config.listed = [format_symbol(*parse_symbol(symbol)) for symbol in document["symbols"]]
+    if "chains" in document:
+        if not isinstance(document["chains"], list) or not all(isinstance(name, str) for name in document["chains"]):
+            raise ValueError('chains must be a list of files, such as ["goog.csv"]')
+        chains = [symbol for name in document["chains"] for symbol in read_chain(folder / name)]
+        config.listed = (config.listed or []) + chains
     return config
 
 
@@ -55,11 +61,11 @@ def _table(document: dict[str, Any], key: str) -> dict[str, Any]:
     return table
 
 
-def _settings(where: str, settings: object) -> dict[str, Any]:
+def _settings(where: str, settings: object, one_series: bool = False) -> dict[str, Any]:
     if not isinstance(settings, dict):
         raise ValueError(f"[{where}] must be a table of settings")
     try:
-        return check_settings(settings)
+        return check_settings(settings, one_series)
     except ValueError as error:
         raise ValueError(f"in [{where}]: {error}") from None
 

@@ -6,6 +6,7 @@ from librt.strings import read_i32_le, read_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
+from lasalle.legs import legs_after, legs_as_json
 from lasalle.prices import format_price
 from lasalle.symbols import format_symbol
 
@@ -44,7 +45,7 @@ def decode_events(data: bytes, firms: dict[int, str]) -> list[Event]:
             else:
                 event["firm"] = firms[read_i32_le(data, at + r.AT_FIRM)]
                 event["id"] = r.read_name(data, at + r.AT_ID, r.ID_SIZE) or None
-                event["symbol"] = _symbol(data, at) or None
+                _instrument(event, data, at)
                 _order_event(event, kind, data, at)
             events.append(event)
         at += r.SIZE
@@ -63,7 +64,10 @@ def _order_event(event: Event, kind: int, data: bytes, at: i64) -> None:
     if kind == r.CANCELED:
         event["reason"] = _named(r.REASONS, code)
         return
-    event["price"] = _price(data, at + r.AT_PRICE)
+    if kind == r.MANUAL:
+        event["to"] = _named(r.DESKS, code)
+        return
+    event["price"] = _price(data, at + r.AT_PRICE, "legs" in event and (kind == r.FILL or code == r.LIMIT))
     if kind == r.ROUTED:
         event["venue"] = r.read_text(data, at).decode("ascii")
         return
@@ -77,22 +81,44 @@ def _order_event(event: Event, kind: int, data: bytes, at: i64) -> None:
 
 def _depth(event: Event, data: bytes, at: i64) -> None:
     sides: list[list[list[object]]] = [[], []]
-    for part in range(at + r.SIZE, r.end_of(data, at), r.SIZE):
+    for part in range(at + r.SIZE + len(legs_after(data, at)), r.end_of(data, at), r.SIZE):
         for pair in range(part + 16, part + 16 + 16 * data[part + r.AT_CODE], 16):
             level = [format_price(read_i64_le(data, pair)), read_i64_le(data, pair + 8)]
             sides[data[part + r.AT_SIDE]].append(level)
-    event["symbol"] = _symbol(data, at)
+    _instrument(event, data, at)
     event["bids"], event["asks"] = sides
-    event["nbbo"] = [_price(data, at + r.AT_PRICE), _price(data, at + r.AT_QTY)]
+    quoted = data[at + r.AT_CODE]
+    event["nbbo"] = [_price(data, at + r.AT_PRICE, quoted & 1 != 0), _price(data, at + r.AT_QTY, quoted & 2 != 0)]
+    if "legs" in event:
+        event["derived"] = list(event["nbbo"])
+
+
+def _instrument(event: Event, data: bytes, at: i64) -> None:
+    if read_i64_le(data, at + r.AT_SERIES) != r.STRATEGY:
+        event["symbol"] = _symbol(data, at) or None
+    elif data[at] == r.FILL:
+        event["legs"] = [_leg_fill(data, part) for part in range(at + r.SIZE, r.end_of(data, at), r.SIZE)]
+    else:
+        event["legs"] = legs_as_json(legs_after(data, at))
+
+
+def _leg_fill(data: bytes, at: i64) -> Event:
+    return {
+        "symbol": _symbol(data, at),
+        "side": r.SIDES[data[at + r.AT_SIDE]],
+        "qty": read_i32_le(data, at + r.AT_QTY),
+        "price": _price(data, at + r.AT_PRICE),
+        "match": read_i64_le(data, at + r.AT_REF),
+    }
 
 
 def _symbol(data: bytes, at: i64) -> str:
     return format_symbol(read_i64_le(data, at + r.AT_ROOT), read_i64_le(data, at + r.AT_SERIES))
 
 
-def _price(data: bytes, at: i64) -> str | None:
+def _price(data: bytes, at: i64, zero_is_a_price: bool = False) -> str | None:
     price = read_i64_le(data, at)
-    return None if price == 0 else format_price(price)
+    return None if price == 0 and not zero_is_a_price else format_price(price)
 
 
 def _named(names: tuple[str, ...], code: int) -> str:

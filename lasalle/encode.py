@@ -15,6 +15,7 @@ from mypy_extensions import i64
 
 from lasalle import records as r
 from lasalle.errors import Refusal, shown
+from lasalle.legs import Leg, check_count, check_ratio, check_strategy, most_units, write_legs
 from lasalle.prices import parse_price
 from lasalle.settings import check_settings, unknown
 from lasalle.symbols import parse_root, parse_symbol
@@ -30,10 +31,10 @@ def _fields(required: str, optional: str = "") -> tuple[list[str], set[str]]:
 
 
 _FIELDS: Final = {
-    "order": _fields("id symbol side qty", "price type tif capacity aon iso post_only route manual"),
+    "order": _fields("id side qty", "symbol legs price type tif capacity aon iso post_only route manual"),
     "cancel": _fields("id symbol"),
     "replace": _fields("id symbol", "price qty leaves"),
-    "book": _fields("symbol", "depth"),
+    "book": _fields("", "symbol legs depth"),
     "orders": _fields("", "id"),
     "ping": _fields("id"),
     "away": _fields("symbol venue", "bid ask bid_size ask_size"),
@@ -50,6 +51,8 @@ _SIDES: Final = _codes(r.SIDES)
 _TYPES: Final = _codes(r.TYPES)
 _TIFS: Final = _codes(r.TIFS)
 _CAPACITIES: Final = _codes(r.CAPACITIES)
+_LEG_FIELDS: Final = ("symbol", "side", "ratio")
+_LEG_SIDES: Final = _codes(r.SIDES[:2])
 _MANUAL: Final = {"par": 0, "booth": r.TO_BOOTH, "none": r.NO_MANUAL}
 
 
@@ -77,12 +80,17 @@ def encode_commands(commands: list[Any], firm: str | None) -> bytes:
 
 
 def _refuse(out: BytesWriter, command: Command, refusal: Refusal) -> None:
+    legs: list[Leg] = []
     try:
-        root, series = parse_symbol(command.get("symbol"))
+        if command.get("legs") is None:
+            root, series = parse_symbol(command.get("symbol"))
+        else:
+            legs = _legs(command["legs"])
+            root, series = legs[0][0], r.STRATEGY
     except Refusal:
         root, series = 0, 0
     name = command.get("id")
-    write_refusal(out, refusal, root, series, str(name).encode() if is_name(name) else b"")
+    write_refusal(out, refusal, root, series, str(name).encode() if is_name(name) else b"", write_legs(legs))
 
 
 def _encode(out: BytesWriter, command: object, operator: bool) -> None:
@@ -105,9 +113,10 @@ def _encode(out: BytesWriter, command: object, operator: bool) -> None:
     elif op == "replace":
         _replace(out, command)
     elif op == "book":
-        root, series = parse_symbol(command["symbol"])
+        root, series, legs = _instrument(command)
         r.begin(out, r.BOOK, root, series, 0, 0, _optional_qty(command, "depth", 1))
         r.finish(out)
+        out.write(write_legs(legs))
     elif op == "ping" or op == "orders":
         name = b"" if command.get("id") is None else check_name(command["id"], "id")
         r.begin(out, r.PING if op == "ping" else r.ORDERS, 0, 0, 0, 0, 0)
@@ -149,12 +158,48 @@ def _order(out: BytesWriter, command: Command) -> None:
     flags |= r.POST_ONLY if _switch(command, "post_only", False) else 0
     flags |= 0 if _switch(command, "route", True) else r.NO_ROUTE
     check_terms(kind, flags, priced)
-    root, series = parse_symbol(command["symbol"])
+    if command.get("legs") is not None:
+        check_instrument(kind, r.STRATEGY)
+    root, series, legs = _instrument(command)
     check_instrument(kind, series)
-    qty = _whole(command["qty"], "qty", 1, r.MAX_QTY, r.BAD_QTY)
+    qty = _whole(command["qty"], "qty", 1, most_units(legs) if legs else r.MAX_QTY, r.BAD_QTY)
+    price: i64 = parse_price(command["price"]) if legs and priced else _optional_price(command, "price")
     head = r.ORDER | side << 8 | kind << 16 | tif << 24 | capacity << 32 | flags << 48
-    r.begin(out, head, root, series, _optional_price(command, "price"), 0, qty)
+    r.begin(out, head, root, series, price, 0, qty)
     r.finish(out, name)
+    if legs:
+        out.write(write_legs(legs))
+
+
+def _instrument(command: Command) -> tuple[int, int, list[Leg]]:
+    symbol, written = command.get("symbol"), command.get("legs")
+    if (symbol is None) == (written is None):
+        fault = "symbol is missing" if symbol is None else "symbol and legs are both given"
+        raise Refusal(r.BAD_MESSAGE, f"{fault}: {command['op']} needs one of symbol and legs")
+    if written is None:
+        root, series = parse_symbol(symbol)
+        return root, series, []
+    legs = _legs(written)
+    check_strategy(legs)
+    return legs[0][0], r.STRATEGY, legs
+
+
+def _legs(written: object) -> list[Leg]:
+    if not isinstance(written, list | tuple):
+        raise Refusal(r.BAD_MESSAGE, f"legs must be a list, not {shown(written)}")
+    check_count(len(written))
+    for leg in written:
+        if not isinstance(leg, dict) or leg.get("symbol") is None or leg.get("side") is None:
+            raise Refusal(r.BAD_MESSAGE, "each of legs must be an object with symbol, side and ratio")
+        for field in leg:
+            if field not in _LEG_FIELDS:
+                raise Refusal(r.BAD_MESSAGE, unknown("leg field", field, _LEG_FIELDS))
+    sides = [_choice(leg, "side", _LEG_SIDES, 0) for leg in written]
+    symbols = [parse_symbol(leg["symbol"]) for leg in written]
+    return [
+        (root, series, side, check_ratio(leg.get("ratio", 1), series))
+        for leg, side, (root, series) in zip(written, sides, symbols, strict=True)
+    ]
 
 
 def _replace(out: BytesWriter, command: Command) -> None:
@@ -166,7 +211,11 @@ def _replace(out: BytesWriter, command: Command) -> None:
     qty = _optional_qty(command, "qty", 1)
     if command.get("leaves") is not None:
         flags, qty = r.LEAVES, _optional_qty(command, "leaves", 0)
-    r.begin(out, r.REPLACE | flags << 48, root, series, _optional_price(command, "price"), 0, qty)
+    price: i64 = 0
+    if command.get("price") is not None:  # Whether 0 or less will do depends on the order.
+        price = parse_price(command["price"])
+        flags |= r.PRICED if price == 0 else 0
+    r.begin(out, r.REPLACE | flags << 48, root, series, price, 0, qty)
     r.finish(out, name)
 
 
@@ -179,8 +228,8 @@ def _away(out: BytesWriter, command: Command) -> None:
 
 
 def _configure(out: BytesWriter, command: Command) -> None:
-    settings = check_settings(command["set"])
     one_series = command.get("symbol") is not None
+    settings = check_settings(command["set"], one_series)
     if not one_series and command.get("root") is None:
         raise Refusal(r.BAD_MESSAGE, "root is missing: configure needs root or symbol")
     root, series = parse_symbol(command["symbol"]) if one_series else (parse_root(command["root"]), 0)

@@ -8,6 +8,7 @@ from mypy_extensions import i64
 
 from lasalle import records as r
 from lasalle.errors import Refusal
+from lasalle.legs import Leg, check_count, check_ratio, check_strategy, legs_after, most_units, read_legs
 from lasalle.prices import MAX_PRICE
 from lasalle.settings import check_settings
 from lasalle.symbols import format_symbol, parse_symbol
@@ -71,17 +72,17 @@ class Gate:
     def _check(self, data: bytes, at: i64, end: i64, operator: bool) -> None:
         head = read_i64_le(data, at)
         op = head & 0xFF
-        if end - at > r.SIZE and op != r.REFUSE and op != r.CONFIGURE:
+        if end - at > r.SIZE and not _takes_extensions(data, at, op):
             raise Refusal(r.BAD_MESSAGE, f"op {op} takes no extension record")
         if op == r.ORDER:
-            self._order(data, at, head)
+            self._order(data, at, end, head)
         elif op == r.CANCEL:
             _id(data, at)
             self._symbol(data, at, False)  # An order can be canceled after its symbol was delisted.
         elif op == r.REPLACE:
             self._replace(data, at, head)
         elif op == r.BOOK:
-            self._symbol(data, at, True)
+            self._instrument(data, at, end)
             _qty(data, at + r.AT_QTY, "depth", 0)
         elif op == r.PING or op == r.ORDERS:
             _optional_id(data, at)
@@ -94,7 +95,7 @@ class Gate:
         else:
             self._operators(data, at, end, op)
 
-    def _order(self, data: bytes, at: i64, head: i64) -> None:
+    def _order(self, data: bytes, at: i64, end: i64, head: i64) -> None:
         _id(data, at)
         kind = _code(head, r.AT_TYPE, "type", len(r.TYPES))
         _code(head, r.AT_SIDE, "side", len(r.SIDES))
@@ -104,25 +105,52 @@ class Gate:
         flags = _flags(head, r.ORDER_FLAGS)
         if read_i64_le(data, at + r.AT_PRICE2) != 0 or read_i64_le(data, at + r.AT_QTY) >> 32 != 0:
             raise Refusal(r.BAD_MESSAGE, "price2 and qty2 must be 0 in this order")
-        check_terms(kind, flags, read_i64_le(data, at + r.AT_PRICE) != 0)
-        self._symbol(data, at, True)
-        check_instrument(kind, read_i64_le(data, at + r.AT_SERIES))
-        _qty(data, at + r.AT_QTY, "qty", 1)
-        _price(data, at + r.AT_PRICE, "price")
+        series = read_i64_le(data, at + r.AT_SERIES)
+        priced = read_i64_le(data, at + r.AT_PRICE) != 0 or (series == r.STRATEGY and kind == r.LIMIT)
+        check_terms(kind, flags, priced)
+        most = self._instrument(data, at, end)
+        check_instrument(kind, series)
+        _qty(data, at + r.AT_QTY, "qty", 1, most)
+        _price(data, at + r.AT_PRICE, "price", -MAX_PRICE if series == r.STRATEGY else 0)
+
+    def _instrument(self, data: bytes, at: i64, end: i64) -> i64:
+        """Returns the largest qty that it takes."""
+        if read_i64_le(data, at + r.AT_SERIES) != r.STRATEGY:
+            self._symbol(data, at, True)
+            return r.MAX_QTY
+        legs = self._legs(data, at, True)
+        if at + (1 + len(legs)) * r.SIZE != end:
+            raise Refusal(r.BAD_MESSAGE, "a command with series -1 takes only leg records")
+        check_strategy(legs)
+        return most_units(legs)
+
+    def _legs(self, data: bytes, at: i64, must_be_listed: bool) -> list[Leg]:
+        records = legs_after(data, at)
+        check_count(len(records) // r.SIZE)
+        legs = read_legs(records)
+        for number, leg in enumerate(legs):
+            _code(read_i64_le(records, number * r.SIZE), r.AT_SIDE, "a leg's side", 2)
+            self._symbol(records, number * r.SIZE, must_be_listed)
+            check_ratio(leg[3], leg[1])
+        if legs[0][0] != read_i64_le(data, at + r.AT_ROOT):
+            raise Refusal(r.BAD_SYMBOL, "root must be that of the legs")
+        return legs
 
     def _replace(self, data: bytes, at: i64, head: i64) -> None:
         _id(data, at)
-        flags = _flags(head, r.LEAVES)
+        flags = _flags(head, r.LEAVES | r.PRICED)
         self._symbol(data, at, True)
         qty = _qty(data, at + r.AT_QTY, "qty", 0)
-        if _price(data, at + r.AT_PRICE, "price") == 0 and qty == 0 and flags == 0:
+        if _price(data, at + r.AT_PRICE, "price", -MAX_PRICE) == 0 and qty == 0 and flags == 0:
             raise Refusal(r.BAD_MESSAGE, "a replace needs at least one of price, qty and leaves")
 
     def _refusal(self, data: bytes, at: i64, end: i64, head: i64) -> None:
         """A client that encodes its own commands refuses the invalid ones in this way too."""
         _code(head, r.AT_TYPE, "reason", len(r.REASONS))
         _optional_id(data, at)
-        if read_i64_le(data, at + r.AT_ROOT) != 0 or read_i64_le(data, at + r.AT_SERIES) != 0:
+        if read_i64_le(data, at + r.AT_SERIES) == r.STRATEGY:
+            at += len(self._legs(data, at, False)) * r.SIZE
+        elif read_i64_le(data, at + r.AT_ROOT) != 0 or read_i64_le(data, at + r.AT_SERIES) != 0:
             self._symbol(data, at, False)
         _extensions(data, at, end, MAX_MESSAGE_SIZE // r.TEXT_SIZE * r.SIZE)
 
@@ -142,7 +170,7 @@ class Gate:
                 settings = orjson.loads(r.read_text(data, at))
             except orjson.JSONDecodeError:
                 raise Refusal(r.BAD_MESSAGE, "the settings are not JSON") from None
-            check_settings(settings)
+            check_settings(settings, read_i64_le(data, at + r.AT_QTY) != 0)
         elif op == r.ADVANCE:
             if not 0 <= read_i64_le(data, at + r.AT_QTY) <= MAX_ADVANCE_MS:
                 raise Refusal(r.BAD_MESSAGE, f"ms must be from 0 to {MAX_ADVANCE_MS:,}")
@@ -170,6 +198,12 @@ class Gate:
         known = _Known(root, series, self._listed is None or words in self._listed)
         self._known.put(key, known)
         return known
+
+
+def _takes_extensions(data: bytes, at: i64, op: i64) -> bool:
+    if op == r.ORDER or op == r.BOOK:
+        return read_i64_le(data, at + r.AT_SERIES) == r.STRATEGY
+    return op == r.REFUSE or op == r.CONFIGURE
 
 
 def _is_text(data: bytes, at: i64, size: i64) -> bool:
@@ -213,17 +247,17 @@ def _flags(head: i64, allowed: i64) -> i64:
     return flags
 
 
-def _qty(data: bytes, at: i64, field: str, least: i64) -> i64:
+def _qty(data: bytes, at: i64, field: str, least: i64, most: i64 = r.MAX_QTY) -> i64:
     qty = read_i64_le(data, at) & r.LOW_HALF
-    if qty < least or qty > r.MAX_QTY:
-        raise Refusal(r.BAD_QTY, f"{field} must be a whole number from {least} to {r.MAX_QTY:,}, not {qty}")
+    if qty < least or qty > most:
+        raise Refusal(r.BAD_QTY, f"{field} must be a whole number from {least} to {most:,}, not {qty}")
     return qty
 
 
-def _price(data: bytes, at: i64, field: str) -> i64:
+def _price(data: bytes, at: i64, field: str, least: i64 = 0) -> i64:
     price = read_i64_le(data, at)
-    if price < 0 or price > MAX_PRICE:
-        raise Refusal(r.BAD_PRICE, f"{field} must be from 1 to {MAX_PRICE:,} units of $0.0001, not {price}")
+    if price < least or price > MAX_PRICE:
+        raise Refusal(r.BAD_PRICE, f"{field} must be from {least:,} to {MAX_PRICE:,} units of $0.0001, not {price}")
     return price
 
 

@@ -17,7 +17,7 @@ def parse_price(value: object, field: str = "price") -> int:
     if isinstance(value, str):
         text = value
     elif isinstance(value, float):
-        text = repr(value)  # The shortest text that gives this float is the one that was written.
+        text = repr(float(value))  # The shortest text that gives this float is the one that was written.
     elif isinstance(value, Decimal):
         text = str(value)
     elif isinstance(value, Integral) and not isinstance(value, bool):

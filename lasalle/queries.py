@@ -2,19 +2,18 @@
 
 from typing import Any
 
+from lasalle.commands import Instrument, naming
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
-from lasalle.symbols import parse_symbol
 
 
-def book_query(symbol: str, depth: int | None) -> dict[str, Any]:
-    parse_symbol(symbol)
-    return {"op": "book", "symbol": symbol, "depth": depth}
+def book_query(instrument: Instrument, depth: int | None) -> dict[str, Any]:
+    return {"op": "book", **naming(instrument), "depth": depth}
 
 
-def the_book(answers: list[Event], symbol: str) -> Event:
+def the_book(answers: list[Event]) -> Event:
     if not answers:
-        raise LaSalleError(f"the venue rejected the query for {symbol}: its `rejected` event says why")
+        raise LaSalleError("the venue rejected the query: the `rejected` event among `events` says why")
     return answers[-1]
 
 

@@ -83,6 +83,8 @@ GAP: Final = 37  # Events that this connection was owed are no longer stored.
 EXTENSION: Final = 128
 TEXT: Final = 128  # Up to TEXT_SIZE bytes from offset 8, padded with zeros.
 LEVELS: Final = 129  # Up to LEVELS_EACH pairs of words (price, size) from offset 16; their number is byte 2.
+LEG: Final = 130  # A leg as it was written: side, root, series, and the ratio in qty.
+LEG_FILL: Final = 131  # A leg's trade: side, root, series, price, qty, and the match in ref.
 TEXT_SIZE: Final = 88
 LEVELS_EACH: Final = 5
 
@@ -117,6 +119,8 @@ ADDED: Final = 0
 REMOVED: Final = 1
 LIQUIDITIES: Final = ("added", "removed", "auction")
 
+DESKS: Final = ("par", "booth")
+
 BAD_MESSAGE: Final = 0
 BAD_SYMBOL: Final = 1
 BAD_PRICE: Final = 2
@@ -134,10 +138,13 @@ WOULD_LOCK_AWAY: Final = 13
 NO_LIQUIDITY: Final = 14
 NO_NBBO: Final = 15
 CONTINGENCY: Final = 16
+BAD_RATIO: Final = 17
+STRATEGY_PRICE: Final = 18
+PRICE_CHECK: Final = 19
 REASONS: Final = (
     *("bad_message", "bad_symbol", "bad_price", "bad_qty", "duplicate_id", "unknown_order"),
     *("not_allowed", "limit", "internal_error", "user", "ioc", "fok", "would_take"),
-    *("would_lock_away", "no_liquidity", "no_nbbo", "contingency"),
+    *("would_lock_away", "no_liquidity", "no_nbbo", "contingency", "bad_ratio", "strategy_price", "price_check"),
 )
 
 # A command's flags.
@@ -148,7 +155,11 @@ NO_ROUTE: Final = 8
 TO_BOOTH: Final = 16
 NO_MANUAL: Final = 32
 LEAVES: Final = 64  # A replace whose qty is the open size, not the total.
+PRICED: Final = 128  # A replace that gives a price, even if that is 0.
+COMPLEX: Final = 256  # Set by the engine alone.
 ORDER_FLAGS: Final = AON | ISO | POST_ONLY | NO_ROUTE | TO_BOOTH | NO_MANUAL
+
+STRATEGY: Final = -1  # In the place of a series: LEG records follow, and a price may be 0 or less.
 
 MAX_QTY: Final = 1_000_000_000
 LOW_HALF: Final = 0xFFFFFFFF
@@ -193,7 +204,7 @@ def write_text(out: BytesWriter, text: bytes) -> None:
 
 def read_text(data: bytes, at: i64) -> bytes:
     """The text that extends the record at `at`."""
-    parts = [data[part + 8 : part + SIZE] for part in range(at + SIZE, end_of(data, at), SIZE)]
+    parts = [data[part + 8 : part + SIZE] for part in range(at + SIZE, end_of(data, at), SIZE) if data[part] == TEXT]
     return b"".join(parts).rstrip(b"\0")
 
 

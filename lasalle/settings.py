@@ -38,21 +38,34 @@ def _switch(name: str, value: object) -> object:
     return value
 
 
+def _cap(name: str, value: object) -> object:
+    if value is not None and (not isinstance(value, int) or isinstance(value, bool) or not 0 <= value <= 10**9):
+        raise Refusal(BAD_MESSAGE, f"{name} must be a whole number from 0, or null for no cap, not {shown(value)}")
+    return value
+
+
 _SETTINGS: Final[dict[str, tuple[object, Callable[[str, object], object]]]] = {
     "stock_tick": (None, _stock_tick),
     "option_tick": ("penny", _option_tick),
     "contingency_on_move": (False, _switch),
+    "net_tick": ("0.01", _amount),
+    "strategy_check": (True, _switch),
+    "leg_orders": (True, _switch),
+    "max_leg_orders": (None, _cap),
 }
+_OF_A_WHOLE_CLASS: Final = ("net_tick", "strategy_check", "max_leg_orders")
 DEFAULT_SETTINGS: Final[dict[str, Any]] = {name: default for name, (default, _) in _SETTINGS.items()}
 
 
-def check_settings(settings: object) -> dict[str, Any]:
+def check_settings(settings: object, one_series: bool = False) -> dict[str, Any]:
     """Valid settings in the one form that the engine reads."""
     if not isinstance(settings, dict):
         raise Refusal(BAD_MESSAGE, f"set must be an object of settings, not {shown(settings)}")
     for name in settings:
         if name not in _SETTINGS:
             raise Refusal(BAD_MESSAGE, unknown("setting", name, _SETTINGS))
+        if one_series and name in _OF_A_WHOLE_CLASS:
+            raise Refusal(BAD_MESSAGE, f"{name} is a setting of the whole class: give it for the root, not a symbol")
     return {name: _SETTINGS[name][1](name, value) for name, value in settings.items()}
 
 

@@ -62,6 +62,16 @@ def format_symbol(root: int, series: int = 0) -> str:
     return name + digits[:6] + {"1": "C", "2": "P"}.get(digits[6], "?") + digits[7:]
 
 
+def option_terms(symbol: str) -> tuple[str, date, str, Decimal]:
+    """The root, expiry, right ("call" or "put") and strike of an OSI symbol."""
+    root, series = parse_symbol(symbol)
+    if series == 0:
+        raise ValueError(f"{symbol} is a stock, not an option")
+    day, (right, strike) = series // 10**9, divmod(series % 10**9, 10**8)
+    expiry = date(2000 + day // 10_000, day // 100 % 100, day % 100)
+    return format_symbol(root), expiry, "call" if right == 1 else "put", Decimal(strike) / 1000
+
+
 def option_symbol(root: str, expiry: date | str, right: str, strike: str | float | Decimal) -> str:
     """The OSI symbol of a series: `option_symbol("XYZ", "2027-03-19", "call", 45)`."""
     day = date.fromisoformat(expiry) if isinstance(expiry, str) else expiry

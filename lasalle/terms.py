@@ -25,6 +25,8 @@ def check_terms(kind: i64, flags: i64, priced: bool) -> None:
 
 
 def check_instrument(kind: i64, series: i64) -> None:
+    if series == r.STRATEGY and kind > r.MARKET:
+        raise Refusal(r.BAD_MESSAGE, f"an order with legs is of type limit or market, not {r.TYPES[kind]}")
     if kind >= r.SILENT and series != 0:
         raise Refusal(r.BAD_MESSAGE, f"type {r.TYPES[kind]} is for stocks only, and the symbol is an option")
 
@@ -42,8 +44,11 @@ def check_name(value: object, field: str, size: int = r.ID_SIZE) -> bytes:
     return value.encode()
 
 
-def write_refusal(out: BytesWriter, refusal: Refusal, root: i64 = 0, series: i64 = 0, name: bytes = b"") -> None:
+def write_refusal(
+    out: BytesWriter, refusal: Refusal, root: i64 = 0, series: i64 = 0, name: bytes = b"", legs: bytes = b""
+) -> None:
     """Write the command that stands in for a refused one. Root 0 is that of commands with no valid symbol."""
     r.begin(out, r.REFUSE | refusal.reason << 16, root, series, 0, 0, 0)
     r.finish(out, name)
+    out.write(legs)
     r.write_text(out, str(refusal).encode("ascii", "backslashreplace")[:MAX_MESSAGE_SIZE])

@@ -10,11 +10,14 @@ from rich.console import Console
 from lasalle import Client, away, bulk, buy, sell
 from lasalle.commands import Command
 from lasalle.decode import Event
+from lasalle.spreads import vertical
 from ops.build import is_compiled
 from ops.status import venue_status
 from ops.venue.embedded import temporary
 from ops.venue.remote import Remote
 
+_SPREAD: Final = vertical("XYZ", "2027-03-19", "call", 45, 50)
+_CALL_45, _CALL_50 = (leg["symbol"] for leg in _SPREAD)
 _SCENES: Final[list[tuple[str, list[Command]]]] = [
     (
         "Another venue quotes XYZ at 13.00 - 14.00. ANN rests a silent-mid buy, which nobody can see.",
@@ -32,6 +35,21 @@ _SCENES: Final[list[tuple[str, list[Command]]]] = [
     (
         "BOB would pay 14.05, but NYSE offers at 14.00, so the order goes there rather than trade through.",
         [sell("XYZ", 100, "14.05", id="high", firm="CAL"), buy("XYZ", 100, "14.05", id="lift", firm="BOB")],
+    ),
+    (
+        "Options. MM quotes the 45 call at 2.00 - 2.20, and the 50 call at 1.00 - 1.10.",
+        [
+            *(buy(_CALL_45, 10, "2.00", firm="MM"), sell(_CALL_45, 10, "2.20", firm="MM")),
+            *(buy(_CALL_50, 10, "1.00", firm="MM"), sell(_CALL_50, 10, "1.10", firm="MM")),
+        ],
+    ),
+    (
+        "DEE bids 1.10 for the 45/50 spread. That puts a leg order in the 45 call, and its best bid is now 2.10.",
+        [buy(_SPREAD, 5, "1.10", firm="DEE"), {"op": "book", "symbol": _CALL_45}],
+    ),
+    (
+        "BOB sells that one call at 2.10. The other leg trades in the same instant, and the spread is filled.",
+        [sell(_CALL_45, 5, "2.10", firm="BOB")],
     ),
 ]
 _SYMBOLS: Final = ("AAPL", "MSFT", "NVDA", "AMZN", "GOOG", "META", "TSLA", "IBM")
@@ -64,9 +82,12 @@ def demo(console: Console) -> None:
 
 
 def _tell(event: Event) -> str:
+    if event["event"] == "book":
+        return "bids " + ", ".join(f"{size} at {price}" for price, size in event["bids"])
     at = f" at {event['price']}" if event.get("price") else ""
     to = f" to {event['venue']}" if "venue" in event else ""
-    return f"{event['firm']} {event['event']:<8} {event['side']} {event['qty']} {event['symbol']}{at}{to}"
+    what = f"{event['side']} {event['qty']} {event.get('symbol', 'spreads')}"
+    return f"{event['firm']:<3} {event['event']:<8} {what}{at}{to}"
 
 
 def _burst(console: Console, venue: Remote) -> None:

@@ -11,8 +11,8 @@ from lasalle.decode import Event
 Row = dict[str, Any]
 
 ORDER_COLUMNS: Final = (
-    *("time", "event", "firm", "id", "symbol", "side", "qty", "price", "leaves"),
-    *("liquidity", "match", "reason", "venue", "message"),
+    *("time", "event", "firm", "id", "symbol", "legs", "side", "qty", "price", "leaves"),
+    *("liquidity", "match", "reason", "venue", "to", "message"),
 )
 TRADE_COLUMNS: Final = (
     *("time", "symbol", "match", "price", "qty", "aggressor"),
@@ -29,10 +29,11 @@ def order_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
 
 
 def trade_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
-    """One row for each trade. Both of its fills are always in one block."""
+    """One row for each trade, and so for each leg trade of a complex order. Both sides are always in one block."""
     for events in blocks:
         unpaired: dict[tuple[str, int], Event] = {}
-        for fill in (event for event in events if event["event"] == "fill"):
+        fills = (event for event in events if event["event"] == "fill")
+        for fill in (event | part for event in fills for part in event.get("legs", [{}])):
             other = unpaired.pop((fill["symbol"], fill["match"]), None)
             if other is None:
                 unpaired[fill["symbol"], fill["match"]] = fill
@@ -41,13 +42,12 @@ def trade_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
 
 
 def _trade(buy: Event, sell: Event) -> Row:
+    # A complex order that was hit in one leg takes liquidity in its others.
+    buyer_took = "legs" in buy if buy["liquidity"] == sell["liquidity"] else buy["liquidity"] == "removed"
     return {
         **{name: buy[name] for name in ("time", "symbol", "match", "price", "qty")},
-        "aggressor": "buy" if buy["liquidity"] == "removed" else "sell",
-        "buy_firm": buy["firm"],
-        "buy_id": buy["id"],
-        "sell_firm": sell["firm"],
-        "sell_id": sell["id"],
+        "aggressor": "buy" if buyer_took else "sell",
+        "buy_firm": buy["firm"], "buy_id": buy["id"], "sell_firm": sell["firm"], "sell_id": sell["id"],
         "sell_side": sell["side"],
     }
 
@@ -60,7 +60,14 @@ def write_csv(rows: Iterable[Row], columns: tuple[str, ...], out: TextIO) -> Non
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
     for row in rows:
+        if "legs" in row:
+            row["legs"] = "; ".join(map(_leg_text, row["legs"]))
         writer.writerow([_as_text(row.get(name)) if name in _USERS_TEXT else row.get(name) for name in columns])
+
+
+def _leg_text(leg: Row) -> str:
+    amount = f"{leg['ratio']} {leg['symbol']}" if "ratio" in leg else f"{leg['qty']} {leg['symbol']} at {leg['price']}"
+    return f"{leg['side']} {amount}"
 
 
 def _as_text(text: str | None) -> str | None:

@@ -17,6 +17,7 @@ from librt.strings import BytesWriter, read_i64_le
 from lasalle import link
 from lasalle import records as r
 from lasalle.config import defaults_command
+from lasalle.legs import legs_after
 from lasalle.link import Message
 from lasalle.settings import Defaults
 from shards.keeper import Background, Keeper, Retention
@@ -207,5 +208,6 @@ def _without(commands: bytes, at: int) -> bytes:
         root, series = read_i64_le(commands, at + r.AT_ROOT), read_i64_le(commands, at + r.AT_SERIES)
         r.begin(out, r.REFUSE | r.INTERNAL_ERROR << 16, root, series, 0, 0, 0)
         out.write(commands[at + r.AT_ID : at + r.SIZE])
+        out.write(legs_after(commands, at))
         r.write_text(out, b"the venue failed on this command and undid it; its operator has the details")
     return commands[:at] + out.getvalue() + commands[r.end_of(commands, at) :]

@@ -1,6 +1,6 @@
 """Seeded streams of commands, crowded into a few prices and ids so that the rules keep meeting."""
 
-from lasalle import format_price
+from lasalle import format_price, parse_price
 
 SILENT_TYPES = ["silent", "silent_mid", "silent_mid", "silent_post_mid", "silent_mid_seeker"]
 
@@ -74,3 +74,82 @@ class Stream:
 
     def command(self):
         return self.random.choices([self.firms_command, self.away, self.configure], [80, 19, 1])[0]()
+
+
+class ClassStream(Stream):
+    """A stock, four of its series, and complex orders in a few strategies on them."""
+
+    def __init__(self, random, root="XYZ", firms="ABC"):
+        super().__init__(random, root, firms)
+        self.root = root
+        series = {"270319C00045000": 30_000, "270319C00050000": 20_000, "270319C00055000": 1200, "270319P00050000": 400}
+        self.values = {root + tail: value for tail, value in series.items()}
+        self.strategies = [self.strategy() for _ in range(random.choice([2, 5, 9]))]
+        self.values[root] = 50_000
+        self.width = random.choice([2, 4, 8])
+        self.pegged = 0
+        self.last_complex = None
+
+    def strategy(self):
+        random = self.random
+        symbols = random.sample(sorted(self.values), random.choice([2, 2, 2, 3, 4]))
+        legs = [(symbol, random.choice([1, -1]) * random.choice([1, 1, 1, 1, 1, 2, 3])) for symbol in symbols]
+        if self.chance(0.15):
+            legs[0] = self.root, random.choice([100, -100, 50, 37, -200])
+        return list(zip(sorted(self.values), [1, -2, 1], strict=False)) if self.chance(0.1) else legs
+
+    def pick_series(self):
+        self.symbol = self.random.choice(sorted(self.values))
+        middle = self.values[self.symbol]
+        steps = range(middle - 100 * self.width, middle + 100 * self.width + 1, 100)
+        self.prices = [
+            price + -price % 500 if price > 30_000 and self.symbol != self.root else price for price in steps
+        ]
+        self.prices = [price for price in self.prices if price > 0]
+
+    def legs(self):
+        """Written in any order, and either way round. With what they are worth."""
+        flip, legs = self.random.choice([1, -1]), self.random.choice(self.strategies)
+        legs = [(symbol, flip * ratio) for symbol, ratio in self.random.sample(legs, len(legs))]
+        worth = sum(self.values[symbol] * ratio // (100 if symbol == self.root else 1) for symbol, ratio in legs)
+        return [{"symbol": s, "side": "buy" if n > 0 else "sell", "ratio": abs(n)} for s, n in legs], worth
+
+    def complex_order(self):
+        order = super().order()
+        legs, worth = self.legs()
+        for field in ("symbol", "type", "price"):
+            order.pop(field, None)
+        if self.chance(0.93):
+            price = worth // 100 * 100 + 100 * self.random.randint(-self.width, self.width)
+            order["price"] = format_price(self.random.choice([0, -price]) if self.chance(0.04) else price)
+            self.last_complex = order
+        return order | {"legs": legs}
+
+    def replace(self):
+        last = self.last_complex
+        if last is None or self.chance(0.5):
+            return super().replace()
+        price = format_price(parse_price(last["price"]) + self.random.choice([-200, -100, 0, 100, 200]))
+        return super().replace() | {"firm": last["firm"], "id": last["id"], "price": price}
+
+    def order(self):
+        self.pick_series()
+        return self.complex_order() if self.chance(0.35) else super().order()
+
+    def away(self):
+        self.pick_series()
+        return super().away() if self.chance(0.4) else {"op": "away", "symbol": self.symbol, "venue": "N"}
+
+    def configure(self):
+        self.pick_series()
+        if self.chance(0.3):
+            return {
+                "op": "configure",
+                "root": self.root,
+                "symbol": self.symbol,
+                "set": {"leg_orders": self.chance(0.5)},
+            }
+        choices = {"max_leg_orders": [None, 0, 2, 5], "strategy_check": [True, False], "net_tick": ["0.01", "0.005"]}
+        choices["option_tick"] = ["penny", "penny", "standard", "0.005"]
+        name = self.random.choice(sorted(choices))
+        return {"op": "configure", "root": self.root, "set": {name: self.random.choice(choices[name])}}

@@ -73,8 +73,13 @@ def fill(root: Root, order: Order, qty: i64, price: i64, liquidity: i64) -> None
 
 
 def cancel(root: Root, order: Order, reason: i64) -> None:
+    send_off(root, order, r.CANCELED, reason, order.price())
+
+
+def send_off(root: Root, order: Order, kind: i64, code: i64, price: i64) -> None:
+    """End an order with an event that says where its balance went."""
     if root.trial is not None:
         root.trial.remember(order)
     qty = order.leaves
     retire(root, order)
-    root.tape.report(r.CANCELED, order, reason, qty, order.price(), 0)
+    root.tape.report(kind, order, code, qty, price, 0)

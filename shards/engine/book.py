@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
 from lasalle import records as r
 from lasalle.prices import DOLLAR
+from lasalle.settings import DEFAULT_SETTINGS
 from shards.engine.ladder import Ladder
 from shards.engine.order import NONE, Order, Queue
 from shards.engine.settings import Settings
+
+if TYPE_CHECKING:
+    from shards.engine.strategy import Leg, Strategy
 
 _HALF_CENT: Final = 50
 
@@ -36,9 +40,17 @@ class Half:
         self.away_venue0: i64 = 0
         self.away_venue1: i64 = 0
         self.national_seen: i64 = NONE  # The national best as of the last `settle`.
+        self.leg_orders: list[Leg] = []  # With the one that trades first last.
+        self.leg_rank: i64 = NONE  # Of that one.
+        self.locked_out: dict[Leg, None] = {}  # Leg orders that would lock one on the other side.
+        # What the strategies that use this book were last worked out from.
+        self.rank_used: i64 = NONE
+        self.size_used: i64 = 0
+        self.away_used: i64 = NONE
 
     def national(self) -> i64:
-        return max(self.lit.best.rank, self.away)
+        """The best leg order counts, since it is displayed unless an order is better (5.9)."""
+        return max(max(self.lit.best.rank, self.away), self.leg_rank)
 
     def queue_for(self, order: Order) -> Queue:
         """Where an order rests. The caller must put it there."""
@@ -64,18 +76,44 @@ def is_displayed(order: Order) -> bool:
 @final
 @mypyc_attr(acyclic=True)
 class Book:
+    """A strategy keeps its complex orders in one too."""
+
     def __init__(self, root: i64, series: i64, settings: Settings) -> None:
         self.root = root
         self.series = series
         self.settings = settings
         self.named_settings: dict[str, object] = {}  # What `configure` set for this series alone.
         self.watched: i64 = 0  # How many things a change here could set off. At 0 nothing need settle.
+        self.strategy: Strategy | None = None  # Whose book this is.
+        self.users: dict[Strategy, None] = {}  # The strategies that have this instrument as a leg.
+        self.restless: dict[Strategy, None] = {}  # Those that a change below the best price could let trade.
+        self.undisplayed_used: i64 = 0
         self.bids = Half(1)
         self.asks = Half(-1)
         self.bids.opposite = self.asks
         self.asks.opposite = self.bids
         self.bids.book = self
         self.asks.book = self
+
+    def dispose(self) -> None:
+        """Break the cycles that the collector does not see. The book is unusable afterwards."""
+        self.strategy = None
+        self.users.clear()
+        self.restless.clear()
+        for half in [self.bids, self.asks]:
+            half.leg_orders.clear()
+            half.locked_out.clear()
+            half.opposite = _NOWHERE.bids
+            half.book = _NOWHERE
+
+    def see_nbbo(self, feed_live: bool) -> bool:
+        """Whether it has moved since it was last seen. Without the feed there is none."""
+        bid = self.bids.national() if feed_live else NONE
+        ask = self.asks.national() if feed_live else NONE
+        moved = bid != self.bids.national_seen or ask != self.asks.national_seen
+        self.bids.national_seen = bid
+        self.asks.national_seen = ask
+        return moved
 
     def has_valid_nbbo(self) -> bool:
         bid = self.bids.national()
@@ -86,3 +124,6 @@ class Book:
         """Of a valid NBBO, rounded down for buys and sells alike (3.1)."""
         middle = (self.bids.national() - self.asks.national()) >> 1
         return middle - middle % _HALF_CENT if middle >= DOLLAR else middle
+
+
+_NOWHERE: Final = Book(0, 0, Settings(DEFAULT_SETTINGS, False))

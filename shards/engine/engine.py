@@ -88,6 +88,7 @@ class Engine:
             for root in self.roots.values():
                 root.defaults = self.defaults
                 root.refresh_settings()
+                settle(root, None)
 
     def _set_feed(self, live: bool) -> None:
         self.feed_live = live
@@ -134,14 +135,13 @@ class Engine:
 def _command(root: Root, data: bytes, at: i64, head: i64) -> None:
     op = head & 0xFF
     if op == r.ORDER:
-        enter_order(root, data, at, head)
+        enter_order(root, data, at)
     elif op == r.CANCEL:
         cancel_order(root, data, at)
     elif op == r.REPLACE:
         replace_order(root, data, at, head)
     elif op == r.BOOK:
-        book = root.book(read_i64_le(data, at + r.AT_SERIES))
-        show_book(root, book, read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF)
+        show_book(root, data, at)
     elif op == r.ORDERS:
         show_orders(root)
     elif op == r.REFUSE:
@@ -157,6 +157,7 @@ def _configure(root: Root, data: bytes, at: i64) -> None:
     else:
         root.named_settings.update(settings)
     root.refresh_settings()
+    settle(root, None)
 
 
 def _quote(root: Root, data: bytes, at: i64) -> None:

@@ -4,8 +4,10 @@ from librt.strings import write_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
-from shards.engine.actions import cancel, rest, retire, trade
+from shards.engine import leg_orders
+from shards.engine.actions import cancel, rest, send_off, trade
 from shards.engine.book import is_displayed
+from shards.engine.complex_matching import match_complex
 from shards.engine.order import NONE, Order
 from shards.engine.priority import Reach
 from shards.engine.root import Root
@@ -16,8 +18,7 @@ def arrive(root: Root, order: Order) -> None:
     """Handle an order that is new, or that a replace has made new."""
     root.turns += 1
     order.turn = root.turns
-    contra = order.half.opposite
-    if order.type == r.LIMIT and order.flags == 0 and order.tif != r.FOK and contra.undisplayed == 0:
+    if order.type == r.LIMIT and order.flags == 0 and order.tif != r.FOK and not order.half.book.watched:
         _match_displayed(root, order)
     else:
         _match_on_terms(root, order)
@@ -38,8 +39,7 @@ def _match_displayed(root: Root, order: Order) -> None:
 def _match_on_terms(root: Root, order: Order) -> None:
     book = order.half.book
     if not book.watched:
-        book.bids.national_seen = book.bids.national()
-        book.asks.national_seen = book.asks.national()
+        book.see_nbbo(root.feed_live)
     if order.type == r.MARKET_TO_LIMIT:  # It would be a limit order by now if there were an offer.
         cancel(root, order, r.NO_LIQUIDITY)
     elif order.type == r.SILENT_MID_SEEKER and not (root.feed_live and book.has_valid_nbbo()):
@@ -49,48 +49,64 @@ def _match_on_terms(root: Root, order: Order) -> None:
     elif order.flags & r.POST_ONLY:
         if _would_trade(root, order):
             cancel(root, order, r.WOULD_TAKE)
-    elif order.flags & r.AON or order.tif == r.FOK:
-        _match_whole(root, order)
     else:
-        match(root, order)
+        match_as_sized(root, order, False)
 
 
 def _would_trade(root: Root, order: Order) -> bool:
-    whole = order.flags & r.AON != 0 or order.tif == r.FOK
+    if order.flags & r.AON or order.tif == r.FOK:
+        return would_fill_whole(root, order, False)
+    return _trial_fills(root, order, False, True) > 0
+
+
+def _trial_fills(root: Root, order: Order, legs_only: bool, first_fill_only: bool) -> i64:
     filled = order.filled
-    trial = root.trial = Trial(root, not whole)
-    match(root, order)
+    trial = root.trial = Trial(root, first_fill_only)
+    match(root, order, legs_only)
     root.trial = None
     traded = order.filled - filled
     trial.undo(root)
-    return traded == order.leaves if whole else traded > 0
+    return traded
 
 
-def _match_whole(root: Root, order: Order) -> None:
+def match_as_sized(root: Root, order: Order, legs_only: bool) -> None:
+    """`match`, but a fill-or-kill or all-or-none order trades whole or not at all."""
+    if not order.flags & r.AON and order.tif != r.FOK:
+        match(root, order, legs_only)
+        return
     total = order.filled + order.leaves
     trial = root.trial = Trial(root, False)
-    match(root, order)
+    match(root, order, legs_only)
     root.trial = None
     if order.filled < total:
         trial.undo(root)
 
 
-def match(root: Root, order: Order) -> None:
-    """Trade an order with everything that it can reach."""
+def would_fill_whole(root: Root, order: Order, legs_only: bool) -> bool:
+    return _trial_fills(root, order, legs_only, False) == order.leaves
+
+
+def match(root: Root, order: Order, legs_only: bool = False) -> None:
+    """Trade an order with everything that it can reach or, if it is complex and `legs_only`, in the leg books."""
+    if order.flags & r.COMPLEX:
+        match_complex(root, order, legs_only)
+        return
     half = order.half
     reach = Reach(half, i64(order.type), order.rank, order.flags & r.ISO != 0, root.feed_live)
-    while order.leaves:
+    filled = order.filled
+    while order.leaves and not (order.filled > filled and root.trial is not None and root.trial.first_fill_only):
         resting = reach.first(order.leaves, order.turn)
         if resting is None:
             return
-        if reach.rank > resting.rank:  # Only a peg can be priced beyond its order's limit (3.4).
+        if resting.flags & r.COMPLEX:
+            leg_orders.trade_through(root, order, half.opposite.leg_orders[-1])
+        elif reach.rank > resting.rank:  # Only a peg can be priced beyond its order's limit (3.4).
             cancel(root, resting, r.CONTINGENCY)
         elif reach.peg != NONE and -reach.peg > order.rank:
             cancel(root, order, r.CONTINGENCY)
         else:
             trade(root, resting, order, (reach.rank if reach.peg == NONE else reach.peg) * -half.sign)
-            if root.trial is not None and root.trial.first_fill_only:
-                return
+        leg_orders.follow(root, half.book)  # 5.11
 
 
 def _leave(root: Root, order: Order) -> None:
@@ -117,9 +133,7 @@ def _can_route(order: Order) -> bool:
 
 def _route(root: Root, order: Order) -> None:
     contra = order.half.opposite
-    qty = order.leaves
-    retire(root, order)
-    root.tape.report(r.ROUTED, order, 0, qty, contra.away * contra.sign, 0)
+    send_off(root, order, r.ROUTED, 0, contra.away * contra.sign)
     out = root.tape.out
     write_i64_le(out, r.TEXT)
     write_i64_le(out, contra.away_venue0)

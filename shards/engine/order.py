@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from shards.engine.book import Half
 
 # A *rank* is a bid's price, or minus an offer's. Higher is better on both sides, so each rule is
-# written once, and two orders can trade when their ranks add up to zero or more.
+# written once, and two orders can trade when their ranks add up to zero or more. A complex order's rank
+# is the most that it pays for a unit, which is the same thing.
 ANY: Final = 100_000_000_000_000_000  # The rank of an order that has no limit.
 NONE: Final = -1_000_000_000_000_000_000  # The rank of a quote that is not there.
 
@@ -44,6 +45,7 @@ class Order:
         self.queue: Queue | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        self.legs: bytes | None = None  # If it is complex: its LEG records, as they were written.
         self.chained: Order | None = None  # The next order in its slot of the index.
 
     def head(self) -> i64:
@@ -51,8 +53,12 @@ class Order:
         return codes | i64(self.flags) << 48
 
     def price(self) -> i64:
-        """As in a record: 0 for none."""
-        return 0 if self.rank == ANY else self.rank * self.half.sign
+        """As it was written, or 0 for none."""
+        return 0 if self.rank == ANY else self.rank * self.sign()
+
+    def sign(self) -> i64:
+        """Of its side as written. A complex order's half goes by what it really does, and may differ."""
+        return 1 if self.side == 0 else -1
 
     def write_id(self, out: BytesWriter) -> None:
         write_i64_le(out, self.id0)
@@ -120,3 +126,7 @@ class Queue:
 
 def oldest_first(orders: list[Order]) -> list[Order]:
     return sorted(orders, key=lambda order: order.turn)
+
+
+def older(one: Order | None, other: Order | None) -> Order | None:
+    return other if one is None or (other is not None and other.turn < one.turn) else one

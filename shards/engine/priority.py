@@ -17,6 +17,7 @@ _DISPLAYED: Final = 1
 _UNDISPLAYED: Final = 2
 _POST_MID: Final = 3
 _ALL_OR_NONE: Final = 4
+_LEG_ORDER: Final = 5
 _NOBODY: Final = 9
 
 
@@ -50,7 +51,10 @@ class Reach:
         self._found: Order | None = None
 
     def first(self, size: i64, turn: i64) -> Order | None:
-        """The counterparty for `size` left to trade. Undisplayed orders count only if older than `turn`."""
+        """The counterparty for `size` left to trade: a simple order, or a complex one through its leg order.
+
+        Undisplayed orders count only if they are older than `turn`.
+        """
         contra = self._contra
         self.rank = self._floor
         self._tier = _NOBODY
@@ -61,6 +65,8 @@ class Reach:
             self._consider_silent(contra.silent_mid, self._mid_rank, _UNDISPLAYED, turn)
             self._consider_silent(contra.post_mid, self._mid_rank, _POST_MID, turn)
             self._consider_ladder(contra.all_or_none, _ALL_OR_NONE, size, turn)
+        if contra.leg_rank != NONE:  # One that is not displayed has a better order ahead of it (5.9).
+            self._consider(contra.leg_orders[-1].wing.half.lit.best.first, contra.leg_rank, _LEG_ORDER)
         found = self._found
         self._found = None
         return found

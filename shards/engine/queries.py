@@ -1,22 +1,40 @@
 """The commands that only look."""
 
-from librt.strings import BytesWriter, write_i64_le
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
-from shards.engine.book import Book, Half
+from lasalle.legs import legs_after
+from shards.engine.book import Half
+from shards.engine.legging import quoted_rank
 from shards.engine.order import NONE, oldest_first
 from shards.engine.root import Root
+from shards.engine.settle import settle
+from shards.engine.strategies import wing_for
 
 
-def show_book(root: Root, book: Book, depth: i64) -> None:
-    """The displayed levels, at most `depth` a side unless that is 0."""
+def show_book(root: Root, data: bytes, at: i64) -> None:
+    """The displayed levels, at most `depth` a side unless that is 0. A strategy is shown as it was asked for."""
+    series = read_i64_le(data, at + r.AT_SERIES)
+    depth = read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF
+    legs = legs_after(data, at)
+    if series == r.STRATEGY:
+        wing = wing_for(root, legs, True)
+        bids = wing.half
+        bid, ask = quoted_rank(wing), quoted_rank(wing.opposite())
+    else:
+        bids = root.book(series).bids
+        bid, ask = bids.national(), bids.opposite.national()
     tape = root.tape
-    bid, ask = _national_price(book.bids), _national_price(book.asks)
-    r.begin(tape.out, r.DEPTH | tape.firm << 32, book.root, book.series, bid, tape.session, ask)
+    quoted: i64 = (0 if bid == NONE else 1) | (0 if ask == NONE else 2)
+    head = r.DEPTH | quoted << 16 | tape.firm << 32
+    r.begin(tape.out, head, root.word, series, 0 if bid == NONE else bid, tape.session, 0 if ask == NONE else -ask)
     r.finish(tape.out, last=tape.time)
-    _write_levels(tape.out, r.BUY, _levels(book.bids, depth))
-    _write_levels(tape.out, r.SELL, _levels(book.asks, depth))
+    tape.out.write(legs)
+    _write_levels(tape.out, r.BUY, _levels(bids, 1, depth))
+    _write_levels(tape.out, r.SELL, _levels(bids.opposite, -1, depth))
+    if series == r.STRATEGY:
+        settle(root, bids.book)  # Drops the strategy, if it was made only to be looked at.
 
 
 def show_orders(root: Root) -> None:
@@ -26,18 +44,17 @@ def show_orders(root: Root) -> None:
         tape.describe(r.OPEN_ORDER, order, tape.session)
 
 
-def _national_price(half: Half) -> i64:
-    return 0 if half.national() == NONE else half.national() * half.sign
-
-
-def _levels(half: Half, depth: i64) -> list[tuple[int, int]]:
-    levels: list[tuple[int, int]] = []
+def _levels(half: Half, sign: i64, depth: i64) -> list[tuple[int, int]]:
+    sizes: dict[int, int] = {}
+    if half.leg_rank != NONE and half.leg_rank >= half.lit.best.rank:  # 5.9
+        sizes[half.leg_rank * sign] = half.leg_orders[-1].size
     for level in reversed(half.lit.levels):
         if level.first is not None:
-            levels.append((level.rank * half.sign, level.size))
-            if len(levels) == depth:
+            price = int(level.rank * sign)
+            if len(sizes) == depth and depth != 0 and price not in sizes:
                 break
-    return levels
+            sizes[price] = sizes.get(price, 0) + level.size
+    return list(sizes.items())
 
 
 def _write_levels(out: BytesWriter, side: i64, levels: list[tuple[int, int]]) -> None:

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any, Final, final
 
 from mypy_extensions import i64
 
+from lasalle import records as r
 from lasalle.settings import DEFAULT_SETTINGS, Defaults
 from lasalle.symbols import format_symbol
 from lasalle.table import Table
 from shards.engine.book import Book
 from shards.engine.index import Index
 from shards.engine.settings import Settings
+from shards.engine.strategy import Spreads
 from shards.engine.tape import Tape
 
 if TYPE_CHECKING:
@@ -38,7 +40,9 @@ class Root:
         self.defaults = defaults
         self.feed_live = feed_live
         self.named_settings: dict[str, Any] = {}
+        self.settings = _settings_of(word, defaults, {}, r.STRATEGY, {})  # Those of the whole class.
         self.orders = Index()
+        self.spreads = Spreads()
         self.books: list[Book] = []
         self._by_series: Table[Book] = Table()
         self.turns: i64 = 0
@@ -51,7 +55,7 @@ class Root:
     def book(self, series: i64) -> Book:
         book = self._by_series.get(series)
         if book is None:
-            book = Book(self.word, series, self._settings(series, {}))
+            book = Book(self.word, series, _settings_of(self.word, self.defaults, self.named_settings, series, {}))
             self._by_series.put(series, book)
             self.books.append(book)
         return book
@@ -80,15 +84,13 @@ class Root:
         return sender
 
     def refresh_settings(self) -> None:
+        self.settings = _settings_of(self.word, self.defaults, self.named_settings, r.STRATEGY, {})
         for book in self.books:
-            book.settings = self._settings(book.series, book.named_settings)
-
-    def _settings(self, series: i64, own: dict[str, Any]) -> Settings:
-        """The narrower scope wins and, within a scope, `configure` wins over the file."""
-        named = DEFAULT_SETTINGS | self.defaults.get("*", {})
-        named |= self.defaults.get(format_symbol(self.word) + "*", {}) | self.named_settings
-        named |= self.defaults.get(format_symbol(self.word, series), {}) | own
-        return Settings(named, series != 0)
+            book.settings = _settings_of(
+                self.word, self.defaults, self.named_settings, book.series, book.named_settings
+            )
+        for strategy in self.spreads.strategies.values():
+            self.spreads.mark(strategy)
 
     def dispose(self) -> None:
         """Break the cycles that the collector does not see. The root is unusable afterwards."""
@@ -96,10 +98,13 @@ class Root:
             order.chained = None
             if order.queue is not None:
                 order.queue.remove(order)
-        nowhere = _NOWHERE
-        for book in self.books:
-            book.bids.opposite = book.asks.opposite = nowhere.bids
-            book.bids.book = book.asks.book = nowhere
+        for book in self.books + [strategy.book for strategy in self.spreads.strategies.values()]:
+            book.dispose()
 
 
-_NOWHERE: Final = Book(0, 0, Settings(DEFAULT_SETTINGS, False))
+def _settings_of(word: i64, file: Defaults, of_root: dict[str, Any], series: i64, own: dict[str, Any]) -> Settings:
+    """The narrower scope wins and, within a scope, `configure` wins over the file."""
+    named = DEFAULT_SETTINGS | file.get("*", {}) | file.get(format_symbol(word) + "*", {}) | of_root
+    if series != r.STRATEGY:
+        named |= file.get(format_symbol(word, series), {}) | own
+    return Settings(named, series != 0)

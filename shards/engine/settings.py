@@ -23,6 +23,10 @@ class Settings:
         self._coarse_from: i64 = ticks[1]
         self._coarse_tick: i64 = ticks[2]
         self.contingency_on_move: bool = named["contingency_on_move"]
+        self.leg_orders: bool = named["leg_orders"]
+        self.strategy_check: bool = named["strategy_check"]
+        self.net_tick: i64 = parse_price(named["net_tick"])
+        self.max_leg_orders: i64 = -1 if named["max_leg_orders"] is None else named["max_leg_orders"]
 
     def tick(self, price: i64) -> i64:
         """1.1"""

@@ -1,85 +1,118 @@
-"""What a change sets off among resting orders, repeated until nothing changes (2.14, 3.4, 10.1).
-
-None of it walks a silent queue unless an order in it may trade or be canceled, so the cost of a
-quote does not depend on how many rest.
-"""
+"""What a change sets off among resting orders, repeated until nothing changes (10.1, 10.11)."""
 
 from mypy_extensions import i64
 
 from lasalle import records as r
-from shards.engine.actions import cancel
+from shards.engine import leg_orders
 from shards.engine.book import Book, Half
-from shards.engine.matching import match
-from shards.engine.order import ANY, NONE, Order, Queue, oldest_first
-from shards.engine.priority import Reach
+from shards.engine.complex_matching import cost_in_leg_books, first_contra
+from shards.engine.ladder import Ladder
+from shards.engine.matching import match_as_sized, would_fill_whole
+from shards.engine.order import NONE, Order, older, oldest_first
+from shards.engine.rematching import follow_nbbo, rematch
 from shards.engine.root import Root
+from shards.engine.strategies import close
+from shards.engine.strategy import Strategy, Wing
 
 
-def settle(root: Root, book: Book) -> None:
-    while book.watched:
-        valid = root.feed_live and book.has_valid_nbbo()
-        if _has_moved(book, root.feed_live) and valid and book.settings.contingency_on_move:
-            _cancel_passed(root, book)
-        order = _older(_ready_on(book.bids), _ready_on(book.asks)) if valid else None
-        if order is None:
-            return
-        match(root, order)
+def settle(root: Root, changed: Book | None) -> None:
+    """Only a stock's book has orders that re-match, and no complex order changes it."""
+    stock = changed if changed is not None and changed.series == 0 else None
+    while True:
+        if changed is not None:
+            leg_orders.touch(root, changed)
+        leg_orders.refresh(root)
+        if stock is not None:
+            follow_nbbo(root, stock)
+        if root.spreads.ready and _trade_complex(root):
+            continue
+        if stock is None or not rematch(root, stock):
+            break
+    if root.spreads.ready:
+        for strategy in root.spreads.ready:
+            _put_to_rest(root, strategy)
+        root.spreads.ready.clear()
 
 
-def _has_moved(book: Book, feed_live: bool) -> bool:
-    bid = book.bids.national() if feed_live else NONE
-    ask = book.asks.national() if feed_live else NONE
-    moved = bid != book.bids.national_seen or ask != book.asks.national_seen
-    book.bids.national_seen = bid
-    book.asks.national_seen = ask
-    return moved
+def _trade_complex(root: Root) -> bool:
+    """Let one resting complex order trade, if any can. Legging in comes before retries."""
+    ready = list(root.spreads.ready)
+    first: Order | None = None
+    for strategy in ready:
+        for wing in strategy.wings:
+            first = older(first, _first_to_leg_in(root, wing))
+    legs_only = first is not None
+    if first is None:
+        for strategy in ready:
+            first = older(first, _first_to_retry(root, strategy))
+    if first is not None:
+        match_as_sized(root, first, legs_only)
+    return first is not None
 
 
-def _cancel_passed(root: Root, book: Book) -> None:
-    passed: list[Order] = []
-    for half in [book.bids, book.asks]:
-        _find_passed(half.silent, half.national(), passed)
-        _find_passed(half.silent_mid, half.sign * book.midpoint(), passed)
-        _find_passed(half.post_mid, half.sign * book.midpoint(), passed)
-    for order in oldest_first(passed):
-        cancel(root, order, r.CONTINGENCY)
-
-
-def _find_passed(queue: Queue, peg: i64, passed: list[Order]) -> None:
-    if peg <= queue.tightest:
-        return
-    queue.tightest = ANY
-    for order in queue.orders():
-        if peg > order.rank:
-            passed.append(order)
-        else:
-            queue.tightest = min(queue.tightest, order.rank)
-
-
-def _ready_on(half: Half) -> Order | None:
-    """The oldest order on this side that could trade if it arrived now."""
-    return _older(_ready_in(half, half.silent, r.SILENT), _ready_in(half, half.silent_mid, r.SILENT_MID))
-
-
-def _ready_in(half: Half, queue: Queue, kind: i64) -> Order | None:
-    newest = queue.last
-    if newest is None:
+def _first_to_leg_in(root: Root, wing: Wing) -> Order | None:
+    """5.3: best price first, then time."""
+    half = wing.half
+    if _best_rank(half) == NONE:
         return None
-    reach = Reach(half, kind, ANY, False, True)
-    # A newer or larger order meets everyone that an older, smaller one does.
-    if reach.first(queue.largest, newest.turn) is None:
-        return None
-    largest: i64 = 0
-    order = queue.first
-    while order is not None:
-        if not order.flags & r.POST_ONLY:  # 10.10
-            if reach.first(order.leaves, order.turn) is not None:
+    cost = cost_in_leg_books(wing)
+    plain = half.lit.best.first if half.lit.best.rank >= cost else None
+    if half.undisplayed:
+        for order in _reaching(half.all_or_none, cost if plain is None else plain.rank):
+            ahead = plain is None or order.rank > plain.rank or order.turn < plain.turn
+            if ahead and would_fill_whole(root, order, True):
                 return order
-            largest = max(largest, order.leaves)
-        order = order.behind
-    queue.largest = largest
+    return plain
+
+
+def _first_to_retry(root: Root, strategy: Strategy) -> Order | None:
+    """5.4: the oldest order that can now trade with an older one that it crosses."""
+    if not _is_crossed(strategy):
+        return None
+    crossing: list[Order] = []
+    for wing in strategy.wings:
+        floor = -_best_rank(wing.half.opposite)
+        crossing += _reaching(wing.half.lit, floor) + _reaching(wing.half.all_or_none, floor)
+    for order in oldest_first(crossing):
+        if order.flags & r.POST_ONLY or first_contra(order, order.rank) is None:
+            continue
+        if not order.flags & r.AON or would_fill_whole(root, order, False):
+            return order
     return None
 
 
-def _older(one: Order | None, other: Order | None) -> Order | None:
-    return other if one is None or (other is not None and other.turn < one.turn) else one
+def _put_to_rest(root: Root, strategy: Strategy) -> None:
+    """A strategy that waits on more than its legs' best prices asks to hear of every change to them."""
+    strategy.ready = False
+    restless = _is_crossed(strategy) or (strategy.has_all_or_none() and _is_marketable(strategy))
+    if restless != strategy.restless:
+        strategy.restless = restless
+        for leg in strategy.wings[0].legs:
+            if restless:
+                leg.half.book.restless[strategy] = None
+            else:
+                del leg.half.book.restless[strategy]
+    if strategy.is_empty():
+        close(root, strategy)
+
+
+def _is_marketable(strategy: Strategy) -> bool:
+    return any(_best_rank(wing.half) >= cost_in_leg_books(wing) for wing in strategy.wings)
+
+
+def _is_crossed(strategy: Strategy) -> bool:
+    return _best_rank(strategy.book.bids) + _best_rank(strategy.book.asks) >= 0
+
+
+def _best_rank(half: Half) -> i64:
+    return max(half.lit.best.rank, half.all_or_none.best.rank)
+
+
+def _reaching(ladder: Ladder, floor: i64) -> list[Order]:
+    """In price, then time."""
+    orders: list[Order] = []
+    for level in reversed(ladder.levels):
+        if level.rank < floor:
+            break
+        orders += level.orders()
+    return orders

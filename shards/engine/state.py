@@ -10,15 +10,18 @@ import orjson
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64
 
+from lasalle import records as r
 from lasalle.errors import LaSalleError
 from lasalle.symbols import format_symbol
+from shards.engine import leg_orders
 from shards.engine.actions import rest
 from shards.engine.book import Book, Half
 from shards.engine.order import NONE, Order
 from shards.engine.root import Root, Sender
+from shards.engine.strategies import new_order
+from shards.engine.strategy import Leg
 
 VERSION: Final = 1
-_ORDER_SIZE: Final = 96
 _AT_ID: Final = 56
 
 
@@ -33,12 +36,15 @@ def save_root(root: Root) -> bytes:
             "settings": root.named_settings,
             "senders": [[sender.session, sender.seq, sender.time] for sender in root.senders.values()],
             "books": [_save_book(book) for book in root.books],
+            "generations": root.spreads.generations,
+            "leg_orders": [_save_leg(leg) for leg in sorted(root.spreads.live, key=lambda leg: leg.generated)],
         }
     )
     out = BytesWriter()
     write_i64_le(out, len(summary))
     out.write(summary)
-    for book in root.books:
+    strategies = root.spreads.strategies
+    for book in root.books + [strategies[key].book for key in sorted(strategies)]:
         for queue in book.bids.queues() + book.asks.queues():
             order = queue.first
             while order is not None:
@@ -65,8 +71,16 @@ def load_root(root: Root, data: bytes) -> None:
         _load_half(book.asks, saved["asks"])
     root.refresh_settings()
     while at < len(data):
-        _load_order(root, data, at)
-        at += _ORDER_SIZE
+        at = _load_order(root, data, at)
+    root.spreads.generations = summary["generations"]
+    for key, wing, number, rank, generated in summary["leg_orders"]:
+        leg_orders.restore(root, root.spreads.strategies[tuple(key)].wings[wing].legs[number], rank, generated)
+    leg_orders.refresh(root)
+
+
+def _save_leg(leg: Leg) -> list[object]:
+    strategy = leg.wing.strategy
+    return [strategy.key, strategy.wings.index(leg.wing), leg.number, leg.rank, leg.generated]
 
 
 def _save_book(book: Book) -> dict[str, Any]:
@@ -79,7 +93,7 @@ def _save_book(book: Book) -> dict[str, Any]:
 
 
 def _save_half(half: Half) -> list[int]:
-    seen = half.national_seen if half.book.watched else NONE
+    seen = half.national_seen if half.book.series == 0 and half.book.watched else NONE
     return [half.away, half.away_size, half.away_venue0, half.away_venue1, seen]
 
 
@@ -96,13 +110,13 @@ def _save_order(out: BytesWriter, order: Order) -> None:
     write_i64_le(out, order.filled)
     write_i64_le(out, order.turn)
     order.write_id(out)
+    if order.legs is not None:
+        out.write(order.legs)
 
 
-def _load_order(root: Root, data: bytes, at: i64) -> None:
-    head = read_i64_le(data, at)
-    book = root.book(read_i64_le(data, at + 8))
-    half = book.bids if head & 0xFF00 == 0 else book.asks
-    order = Order(half, read_i64_le(data, at + 16), head, data, at + _AT_ID)
+def _load_order(root: Root, data: bytes, at: i64) -> i64:
+    """Returns where the next one starts."""
+    order = new_order(root, read_i64_le(data, at + 16), read_i64_le(data, at + 8), data, at, _AT_ID)
     order.rank = read_i64_le(data, at + 24)
     order.leaves = read_i64_le(data, at + 32)
     order.filled = read_i64_le(data, at + 40)
@@ -110,3 +124,4 @@ def _load_order(root: Root, data: bytes, at: i64) -> None:
     if root.orders.is_taken(order):
         raise LaSalleError(f"root {format_symbol(root.word)} was saved with one id twice")
     rest(root, order)
+    return at + r.SIZE + (0 if order.legs is None else len(order.legs))

@@ -6,6 +6,7 @@ from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
+from lasalle.legs import legs_after
 from shards.engine.order import Order
 
 
@@ -32,6 +33,8 @@ class Tape:
         r.begin(out, head, book.root, book.series, price, ref, qty | order.leaves << 32)
         order.write_id(out)
         write_i64_le(out, self.time)
+        if order.legs is not None and kind != r.FILL:
+            out.write(order.legs)
 
     def describe(self, kind: i64, order: Order, ref: i64) -> None:
         """An event that states an order's terms."""
@@ -47,4 +50,6 @@ class Tape:
         r.begin(out, r.REJECTED | reason << 16 | self.firm << 32, root, series, seq, self.session, 0)
         r.copy(out, data, at + r.AT_ID, at + r.AT_ID + r.ID_SIZE)
         write_i64_le(out, self.time)
+        if series == r.STRATEGY:
+            out.write(legs_after(data, at))
         r.write_text(out, message)

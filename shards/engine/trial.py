@@ -9,9 +9,11 @@ from typing import final
 
 from mypy_extensions import i64
 
+from shards.engine import leg_orders
 from shards.engine.actions import lift, place
 from shards.engine.order import Order
 from shards.engine.root import Root
+from shards.engine.strategy import Leg
 
 
 @final
@@ -32,10 +34,16 @@ class Trial:
         self._events_size: i64 = len(root.tape.out)
         self._matches = root.matches
         self._changes: list[_Before] = []
+        self._generations = root.spreads.generations
+        self._ready: i64 = len(root.spreads.ready)
+        self._leg_changes: list[tuple[Leg, i64, i64]] = []
 
     def remember(self, order: Order) -> None:
         """Call before changing an order."""
         self._changes.append(_Before(order))
+
+    def remember_leg(self, leg: Leg) -> None:
+        self._leg_changes.append((leg, leg.rank, leg.generated))
 
     def undo(self, root: Root) -> None:
         """Latest change first, so that each order finds the one ahead of it already back in place."""
@@ -48,5 +56,12 @@ class Trial:
                 place(root, order, order.half.queue_for(order), before.ahead)
             elif before.indexed and not order.indexed:
                 root.orders.add(order)
+        for before in self._changes:
+            leg_orders.touch(root, before.order.half.book)
+        for leg, rank, generated in reversed(self._leg_changes):
+            leg_orders.restore(root, leg, rank, generated)
+        leg_orders.refresh(root)
+        root.spreads.generations = self._generations
+        root.spreads.keep_ready(self._ready)
         root.matches = self._matches
         root.tape.out.truncate(self._events_size)

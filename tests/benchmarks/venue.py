@@ -65,7 +65,7 @@ def throughput():
             client.event_array()
             trips = [timed(client, commands[at :: len(ids)][half : half + 1]) for at in range(1000) for half in (0, 1)]
             print(
-                f"  sync {sync:6} {rate:>9,.0f} messages/s; one at a time, median {1e6 * statistics.median(trips):.0f} us"
+                f"  sync {sync:6} {rate:>9,.0f} a second; one at a time, {1e6 * statistics.median(trips):.0f} us"
             )
 
 

@@ -6,8 +6,9 @@ from random import Random
 import pytest
 
 from shards import Exchange
+from tests.engine.properties import Watcher
 from tests.model import Model
-from tests.streams import Stream
+from tests.streams import ClassStream, Stream
 
 SEEDS = int(os.environ.get("LASALLE_SEEDS", 150))
 NOT_IN_MODEL = ("time", "match", "message", "seq", "legs")
@@ -28,12 +29,17 @@ def restore(exchange):
         engine.adopt(word, parcel)
 
 
-def compare(random, commands, after_each=lambda exchange, events: None):
+def compare(random, commands):
     exchange, model = Exchange(), Model()
+    watcher = Watcher(exchange)
     for number, command in enumerate(commands):
         events = exchange.send(command)
         assert [comparable(event) for event in events] == model.send(command), f"command {number}: {command}"
-        after_each(exchange, events)
+        watcher.check_events(events)
+        watcher.check_books()
+        for symbol in watcher.symbols() if watcher.has_strategies() else ():
+            query = {"op": "book", "symbol": symbol}
+            assert [comparable(event) for event in exchange.send(query)] == model.send(query), f"after command {number}"
         if random.random() < 0.03:
             restore(exchange)
 
@@ -46,3 +52,12 @@ def test_simple_orders(first_seed, symbol):
         random = Random(seed)
         stream = Stream(random, symbol)
         compare(random, [stream.command() for _ in range(400)])
+
+
+@pytest.mark.parametrize("first_seed", range(0, SEEDS // 2, 5))
+def test_complex_orders(first_seed):
+    for seed in range(first_seed, first_seed + 5):
+        print("seed", seed)
+        random = Random(seed)
+        stream = ClassStream(random)
+        compare(random, [stream.command() for _ in range(250)])

@@ -84,7 +84,7 @@ class Oracle:
                 self.feeds[shard] = record
                 for owned in [word for word, owner in self.owners.items() if owner == shard]:
                     self._apply(owned, record, block.time, None)
-            elif op < r.INTERNAL_OPS and (int(fields["seq"]), root) in self.taken[session]:
+            elif op < r.INTERNAL_OPS and self._is_repeat(session, int(fields["seq"]), root, op):
                 self.repeats += 1
             else:
                 if root not in self.owners:
@@ -94,6 +94,11 @@ class Oracle:
                 if op < r.INTERNAL_OPS:
                     self.taken[session][int(fields["seq"]), root] = record
                 self._apply(root, sender + record, block.time, session)
+
+    def _is_repeat(self, session, seq, root, op):
+        """A resent `orders` also reaches roots that were listed after it was first answered."""
+        taken = self.taken[session]
+        return (seq, root) in taken or (op == r.ORDERS and any(later > seq and at == root for later, at in taken))
 
     def _apply(self, root, records, time, session):
         events = decode_events(self.engines[root].apply(records, time), self.names)
@@ -123,7 +128,7 @@ def check_commands(client, oracle):
 def by_root(events):
     grouped = defaultdict(list)
     for event in events:
-        grouped[(event.get("symbol") or "")[:3]].append(event)
+        grouped[(event.get("legs", [event])[0].get("symbol") or "")[:3]].append(event)
     return grouped
 
 

@@ -9,7 +9,7 @@ from lasalle import records as r
 from shm import ring
 from tests.simulation.disk import FakeDisk
 from tests.simulation.nodes import ClientNode, PublisherNode, RouterNode, ShardNode
-from tests.streams import Stream
+from tests.streams import ClassStream, Stream
 
 SHARED_ROOTS = ["AAA", "BBB", "CCC"]
 PRIVATE_ROOT = "OWN"  # Only the operator uses it, so what it should give is known beforehand.
@@ -38,11 +38,13 @@ class World:
 
     def _make_clients(self):
         def firm(name, queries):
-            streams = [Stream(self.random, root, [name]) for root in SHARED_ROOTS]
+            streams = [Stream(self.random, root, [name]) for root in SHARED_ROOTS[:2]]
+            streams += [ClassStream(self.random, SHARED_ROOTS[2], [name])] * 2
             odd = [{"op": "nonsense"}, *[{"op": "ping", "id": "p"}, {"op": "orders"}] * queries]
             return lambda: self.random.choice(odd) if self.chance(0.1) else self.random.choice(streams).firms_command()
 
-        own, shared = Stream(self.random, PRIVATE_ROOT, "XY"), [Stream(self.random, root) for root in SHARED_ROOTS]
+        own = self.random.choice([Stream, ClassStream])(self.random, PRIVATE_ROOT, "XY")
+        shared = [Stream(self.random, root) for root in SHARED_ROOTS]
         follow_ups = []
 
         def operator():

@@ -15,7 +15,7 @@ import pytest
 
 from lasalle import Client, LaSalleError, away
 from shards import Exchange
-from tests.streams import Stream
+from tests.streams import ClassStream, Stream
 
 KILLS = int(os.environ.get("LASALLE_KILLS", 6))
 ROOTS = ["AAA", "BBB", "CCC", "DDD", "EEE", "FFF"]
@@ -23,17 +23,21 @@ VICTIMS = ["shard 0", "router", "shard 1", "publisher", "supervisor", "everythin
 MOST_COMMANDS = 2_000_000
 
 
+def root_of(event):
+    return event.get("legs", [event])[0]["symbol"][:3]
+
+
 def trade(endpoint, firm, roots, enough):
     """Each firm has roots of its own, so one undisturbed engine says what it must hear."""
     random = Random(firm)
-    streams = [Stream(random, root, [firm]) for root in roots]
+    streams = [Stream(random, roots[0], [firm]), ClassStream(random, roots[1], [firm])]
     oracle = Exchange()
     oracle.send([away(root, "N", "0.01", "99") for root in roots])
     expected, heard, sent = {root: [] for root in roots}, {root: [] for root in roots}, 0
 
     def sort(events, into):
         for event in events:
-            into[event["symbol"]].append({name: value for name, value in event.items() if name not in ("time", "seq")})
+            into[root_of(event)].append({name: value for name, value in event.items() if name not in ("time", "seq")})
         for root in roots:
             both = min(len(expected[root]), len(heard[root]))
             assert heard[root][:both] == expected[root][:both]
@@ -51,9 +55,9 @@ def trade(endpoint, firm, roots, enough):
         client.flush()
         sort(client.events(), heard)
         assert heard == expected == {root: [] for root in roots}
-        orders = Counter((order["symbol"], order["id"], order["leaves"]) for order in client.open_orders())
+        orders = Counter((root_of(order), order["id"], order["leaves"]) for order in client.open_orders())
     open_orders = oracle.send({"op": "orders", "firm": firm})[:-1]
-    assert orders == Counter((order["symbol"], order["id"], order["leaves"]) for order in open_orders)
+    assert orders == Counter((root_of(order), order["id"], order["leaves"]) for order in open_orders)
     return sent
 
 

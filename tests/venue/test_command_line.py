@@ -108,6 +108,15 @@ def test_long_work_shows_progress_on_a_terminal(tmp_path):
 def test_demo(tmp_path):
     shown = lasalle("demo", cwd=tmp_path).stdout
     assert all(
-        part in shown for part in ("400 XYZ at 13.50", "at 13.975", "to NYSE", "a second", "shard 1:", "350 left")
+        part in shown
+        for part in (
+            "400 XYZ at 13.50",
+            "at 13.975",
+            "to NYSE",
+            "a second",
+            "shard 1:",
+            "350 left",
+            "DEE fill     buy 5 spreads at 1.10",
+        )
     )
     assert os.listdir(tmp_path) == []

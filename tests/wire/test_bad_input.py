@@ -13,7 +13,7 @@ from lasalle.encode import encode_commands
 from lasalle.gate import Gate
 from lasalle.jsontext import parse_commands
 from shards import Exchange
-from tests.streams import Stream
+from tests.streams import ClassStream, Stream
 
 GOOD = '{"op": "order", "id": "%s", "symbol": "XYZ", "side": "buy", "qty": 1, "price": "1.00"}'
 
@@ -87,7 +87,7 @@ def test_text_that_is_not_json_is_one_rejection(exchange, text):
         ("flags", 1 << 15, "bad_message", "flags"),
         *[("id", name, "bad_message", "id must be") for name in (b"", b"a\0b", b"\x80", b"1234567\0x", b"a\x7f")],
         *[("root", root, "bad_symbol", "") for root in (b"", b"xyz", b"\xff" * 8, b"A\0B")],
-        *[("series", series, "bad_symbol", "") for series in (-1, 5, 270319300045000, 2**63 - 1)],
+        *[("series", series, "bad_symbol", "") for series in (-2, 5, 270319300045000, 2**63 - 1)],
         *[("qty", qty, "bad_qty", "qty") for qty in (0, -1, 10**9 + 1)],
         *[("price", price, "bad_price", "price") for price in (-1, 2**63 - 1, -(2**63))],
     ],
@@ -115,7 +115,7 @@ def test_only_listed_symbols_trade(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_damaged_records_never_get_past_the_gate(exchange, seed):
     random = Random(seed)
-    stream, gate = Stream(random), Gate()
+    stream, gate = [Stream, ClassStream][seed % 2](random), Gate()
     for _ in range(300):
         records = bytearray(encode_commands([stream.command() for _ in range(6)] + [{"op": "?"}], None))
         for _ in range(8):

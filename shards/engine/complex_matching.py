@@ -1,0 +1,105 @@
+"""A complex order against the leg books and the other wing of its strategy (5.3 to 5.5, 5.16)."""
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64
+
+from lasalle import records as r
+from shards.engine import leg_orders
+from shards.engine.actions import cancel, send_off
+from shards.engine.book import Half
+from shards.engine.ladder import Ladder
+from shards.engine.leg_prices import find_leg_prices
+from shards.engine.legging import derived_cost, execute, fill_complex, note_trade, units_available
+from shards.engine.order import ANY, NONE, Order
+from shards.engine.root import Root
+from shards.engine.strategy import Wing
+
+
+def wing_of(half: Half) -> Wing:
+    strategy = half.book.strategy
+    assert strategy is not None
+    return strategy.wing_of(half)
+
+
+def match_complex(root: Root, order: Order, legs_only: bool) -> None:
+    wing = wing_of(order.half)
+    had_credit = False
+    while order.leaves:
+        cost = cost_in_leg_books(wing)
+        contra = None if legs_only else first_contra(order, min(order.rank, cost - 1))  # The leg books go first.
+        if contra is not None:
+            cost = -contra.rank
+        elif cost > order.rank:
+            return
+        if had_credit and cost > 0 and order.type == r.MARKET and root.settings.strategy_check:
+            _hand_over(root, order)
+        elif contra is None:
+            _leg_in(root, order, wing, cost)
+        else:
+            _cross(root, order, wing, contra)
+        had_credit = had_credit or cost < 0
+        leg_orders.follow(root, order.half.book)  # 5.11
+        if root.trial is not None and root.trial.first_fill_only:
+            return
+
+
+def cost_in_leg_books(wing: Wing) -> i64:
+    """Beyond any limit if not even one unit can be had there."""
+    cost = NONE if wing.strategy.has_stock else derived_cost(wing)  # 5.5
+    return ANY + 1 if cost == NONE or units_available(wing) == 0 else cost
+
+
+def first_contra(order: Order, most: i64) -> Order | None:
+    """The resting order that it meets first at a cost of at most `most`."""
+    contra = order.half.opposite
+    plain = _first_in(contra.lit, order, -most)
+    whole = _first_in(contra.all_or_none, order, -most if plain is None else plain.rank)
+    if plain is None or (whole is not None and (whole.rank > plain.rank or whole.turn < plain.turn)):
+        return whole
+    return plain
+
+
+def _first_in(ladder: Ladder, order: Order, floor: i64) -> Order | None:
+    for level in reversed(ladder.levels):
+        if level.rank < floor:
+            break
+        resting = level.first
+        while resting is not None and resting.flags & r.AON and resting.leaves > order.leaves:  # 2.6
+            resting = resting.behind
+        # Of two that rest, the newer is the incoming one (5.4).
+        if resting is not None and resting.turn < order.turn:  # noqa: SIM102
+            if find_leg_prices(wing_of(order.half), -level.rank) is not None:
+                return resting
+    return None
+
+
+def _leg_in(root: Root, order: Order, wing: Wing, cost: i64) -> None:
+    units = min(order.leaves, units_available(wing))
+    trades = BytesWriter()
+    for leg in wing.legs:
+        execute(root, leg, units, trades)
+        leg_orders.touch(root, leg.half.book)
+    root.matches += 1
+    fill_complex(root, order, units, cost, r.REMOVED, trades)
+
+
+def _cross(root: Root, order: Order, wing: Wing, resting: Order) -> None:
+    units = min(order.leaves, resting.leaves)
+    prices = find_leg_prices(wing, -resting.rank)
+    assert prices is not None
+    ours, theirs = BytesWriter(), BytesWriter()
+    for leg, price in zip(wing.legs, prices, strict=True):
+        root.matches += 1
+        note_trade(ours, leg.half, units * leg.ratio, price, root.matches)
+        note_trade(theirs, leg.half.opposite, units * leg.ratio, price, root.matches)
+    root.matches += 1
+    fill_complex(root, resting, units, resting.rank, r.ADDED, theirs)
+    fill_complex(root, order, units, -resting.rank, r.REMOVED, ours)
+
+
+def _hand_over(root: Root, order: Order) -> None:
+    """To manual handling, as in 2.12."""
+    if order.flags & (r.NO_MANUAL | r.ISO) or order.tif == r.IOC:
+        cancel(root, order, r.PRICE_CHECK)
+    else:
+        send_off(root, order, r.MANUAL, 1 if order.flags & r.TO_BOOTH else 0, 0)

@@ -1,0 +1,88 @@
+"""What a change of the NBBO does to resting silent orders (2.14, 3.4).
+
+None of it walks a silent queue unless an order in it may trade or be canceled, so the cost of a
+quote does not depend on how many rest.
+"""
+
+from mypy_extensions import i64
+
+from lasalle import records as r
+from shards.engine.actions import cancel
+from shards.engine.book import Book, Half
+from shards.engine.matching import match
+from shards.engine.order import ANY, NONE, Order, Queue, older, oldest_first
+from shards.engine.priority import Reach
+from shards.engine.root import Root
+
+
+def follow_nbbo(root: Root, book: Book) -> None:
+    moved = book.see_nbbo(root.feed_live)
+    if moved and book.settings.contingency_on_move and root.feed_live and book.has_valid_nbbo():
+        _cancel_passed(root, book)
+
+
+def rematch(root: Root, book: Book) -> bool:
+    """Match the oldest order that could trade if it arrived now, and say whether there was one."""
+    if not (root.feed_live and book.has_valid_nbbo() and _pegs_may_meet(book)):
+        return False
+    order = older(_ready_on(book.bids), _ready_on(book.asks))
+    if order is not None:
+        match(root, order)
+    return order is not None
+
+
+def _cancel_passed(root: Root, book: Book) -> None:
+    passed: list[Order] = []
+    for half in [book.bids, book.asks]:
+        _find_passed(half.silent, half.national(), passed)
+        _find_passed(half.silent_mid, half.sign * book.midpoint(), passed)
+        _find_passed(half.post_mid, half.sign * book.midpoint(), passed)
+    for order in oldest_first(passed):
+        cancel(root, order, r.CONTINGENCY)
+
+
+def _find_passed(queue: Queue, peg: i64, passed: list[Order]) -> None:
+    if peg <= queue.tightest:
+        return
+    queue.tightest = ANY
+    for order in queue.orders():
+        if peg > order.rank:
+            passed.append(order)
+        else:
+            queue.tightest = min(queue.tightest, order.rank)
+
+
+def _pegs_may_meet(book: Book) -> bool:
+    """A quick test that most quotes fail: something must rest, or be displayed, at a price that a peg has."""
+    bids, asks = book.bids, book.asks
+    if bids.all_or_none.best.rank != NONE or asks.all_or_none.best.rank != NONE or book.midpoint() <= bids.national():
+        return True
+    return _has_midpoint_orders(bids) and _has_midpoint_orders(asks)
+
+
+def _has_midpoint_orders(half: Half) -> bool:
+    return half.silent_mid.size + half.post_mid.size > 0
+
+
+def _ready_on(half: Half) -> Order | None:
+    return older(_ready_in(half, half.silent, r.SILENT), _ready_in(half, half.silent_mid, r.SILENT_MID))
+
+
+def _ready_in(half: Half, queue: Queue, kind: i64) -> Order | None:
+    newest = queue.last
+    if newest is None:
+        return None
+    reach = Reach(half, kind, ANY, False, True)
+    # A newer or larger order meets everyone that an older, smaller one does.
+    if reach.first(queue.largest, newest.turn) is None:
+        return None
+    largest: i64 = 0
+    order = queue.first
+    while order is not None:
+        if not order.flags & r.POST_ONLY:  # 10.10
+            if reach.first(order.leaves, order.turn) is not None:
+                return order
+            largest = max(largest, order.leaves)
+        order = order.behind
+    queue.largest = largest
+    return None

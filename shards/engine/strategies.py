@@ -1,0 +1,65 @@
+"""Finding the book that an order belongs in. A strategy exists for as long as it has an order."""
+
+from librt.strings import read_i64_le
+from mypy_extensions import i64
+
+from lasalle import records as r
+from lasalle.legs import legs_after, read_legs
+from shards.engine import leg_orders
+from shards.engine.book import Book
+from shards.engine.order import Order
+from shards.engine.root import Root
+from shards.engine.strategy import Key, Leg, Strategy, Wing
+
+
+def new_order(root: Root, firm: i64, series: i64, data: bytes, at: i64, id_offset: i64) -> Order:
+    """From a command or a saved order, both of which start with its terms and are followed by any legs."""
+    head = read_i64_le(data, at)
+    buying = head & 0xFF00 == 0
+    if series != r.STRATEGY:
+        book = root.book(series)
+        return Order(book.bids if buying else book.asks, firm, head, data, at + id_offset)
+    legs = legs_after(data, at)
+    order = Order(wing_for(root, legs, buying).half, firm, head | r.COMPLEX << 48, data, at + id_offset)
+    order.legs = legs
+    return order
+
+
+def wing_for(root: Root, written: bytes, buying: bool) -> Wing:
+    """The same legs in another order, or all reversed, are the same strategy (5.1)."""
+    legs = sorted([(series, ratio if side == r.BUY else -ratio) for _, series, side, ratio in read_legs(written)])
+    as_written = legs[0][1] > 0
+    key = tuple([word for series, ratio in legs for word in [series, ratio if as_written else -ratio]])
+    strategy = root.spreads.strategies.get(key)
+    if strategy is None:
+        strategy = _open(root, key)
+    return strategy.wings[0 if buying == as_written else 1]
+
+
+def _open(root: Root, key: Key) -> Strategy:
+    book = Book(root.word, r.STRATEGY, root.settings)
+    strategy = book.strategy = root.spreads.strategies[key] = Strategy(key, book)
+    book.watched = 1
+    strategy.wings = [Wing(strategy, book.bids), Wing(strategy, book.asks)]
+    for number in range(len(key) // 2):
+        series, ratio = root.book(key[2 * number]), key[2 * number + 1]
+        if not series.watched:
+            series.see_nbbo(root.feed_live)
+        if not series.users:
+            leg_orders.has_new_top(series)
+        series.users[strategy] = None
+        series.watched += 1
+        for wing in strategy.wings:
+            half = series.bids if ratio * wing.half.sign > 0 else series.asks
+            wing.legs.append(Leg(wing, number, half, abs(ratio)))
+    root.spreads.mark(strategy)
+    return strategy
+
+
+def close(root: Root, strategy: Strategy) -> None:
+    """Of one that is empty, and whose leg orders have been withdrawn."""
+    del root.spreads.strategies[strategy.key]
+    for leg in strategy.wings[0].legs:
+        del leg.half.book.users[strategy]
+        leg.half.book.watched -= 1
+    strategy.book.dispose()
