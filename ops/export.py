@@ -47,7 +47,10 @@ def _trade(buy: Event, sell: Event) -> Row:
     return {
         **{name: buy[name] for name in ("time", "symbol", "match", "price", "qty")},
         "aggressor": "buy" if buyer_took else "sell",
-        "buy_firm": buy["firm"], "buy_id": buy["id"], "sell_firm": sell["firm"], "sell_id": sell["id"],
+        "buy_firm": buy["firm"],
+        "buy_id": buy["id"],
+        "sell_firm": sell["firm"],
+        "sell_id": sell["id"],
         "sell_side": sell["side"],
     }
 

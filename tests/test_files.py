@@ -146,3 +146,31 @@ def test_a_file_that_is_no_workload_is_refused(file):
         bench.read_workload(file(PLAIN))
     with pytest.raises(LaSalleError, match="record 1"):
         bench.read_workload(file(bytes(16) + np.zeros(1, bench.MESSAGE).tobytes()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "XYZ270319C00045000\nxyz   270319p00007500\n",
+        "The chain\nbid,contractSymbol\n1,XYZ270319C00045000\n2,XYZ270319P00007500",
+        "Strike;Type;Symbol;Expiration\n45;Call;XYZ;2027-03-19\n7,5;P;xyz;20270319",
+    ],
+)
+def test_a_chain_file_lists_its_series_and_their_stock(file, content):
+    file(content, "chain.csv")
+    listed = load_config(file('symbols = ["AAPL"]\nchains = ["chain.csv"]')).listed
+    assert listed == ["AAPL", "XYZ", "XYZ270319C00045000", "XYZ270319P00007500"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("XYZ271319C00045000\nXYZ270319C00045000", "line 1: symbol .* no date"),
+        ("root,expiry,right,strike\nXYZ,3/4/2027,C,45", "line 2: expiry must be"),
+        ("a,b\n1,2", "lists no series"),
+    ],
+)
+def test_a_bad_chain_file_names_line_and_cause(file, content, cause):
+    file(content, "chain.csv")
+    with pytest.raises(LaSalleError, match=cause):
+        load_config(file('chains = ["chain.csv"]'))

@@ -1,6 +1,7 @@
 """One child process, as the supervisor sees it."""
 
 import logging
+import os
 import signal
 import socket
 import subprocess
@@ -20,6 +21,8 @@ _SETTLED_AFTER_S: Final = 3.0  # A child that dies sooner than this is in a cras
 _FIRST_DELAY_S: Final = 0.05
 _LONGEST_DELAY_S: Final = 5.0
 _STARTS_WITHIN_S: Final = 30.0
+# By default glibc returns each large frame's memory to the kernel, and faults it in again for the next.
+_ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 _LISTENERS: Final = {"router": ("orders", "operator", "control", "workers"), "publisher": ("quotes", "bell")}
 
 
@@ -50,7 +53,11 @@ class Child:
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
             self.process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, pass_fds=inherited
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=inherited,
+                env=_ALLOCATOR | os.environ,
             )
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -29,19 +29,27 @@ def solve(ranges: list[Range], total: int) -> list[int] | None:
         move = max(-values[at], min(ranges[at].most - values[at], move))
         values[at] += move
         left -= move * weights[at]
-    if left == 0:
-        return values
-    return _adjust(ranges, weights, values, left) if abs(left) < max([abs(weight) for weight in weights]) else None
-
-
-def _adjust(ranges: list[Range], weights: list[int], values: list[int], left: int) -> list[int] | None:
-    """Search the neighbourhood, with each set of reachable sums held as the bits of one integer.
-
-    With weights of at most A one way and B the other, B steps up and A steps down always contain some
-    that cancel out. So if any answer exists, one exists in which neither way adds up to over A * (B + 1).
-    """
     second, largest = sorted([abs(weight) for weight in weights])[-2:]
-    limit = largest * (second + 1)
+    if left == 0 or abs(left) >= largest:  # That much is left only if every value is at its end.
+        return values if left == 0 else None
+    # With weights of at most A one way and B the other, B steps up and A steps down always contain some that
+    # cancel out. So if any answer exists, one exists in which neither way adds up to over A * (B + 1).
+    # Nor can either way go much further than the other has room for.
+    down = sum(
+        [
+            abs(weights[at]) * (values[at] if weights[at] > 0 else ranges[at].most - values[at])
+            for at in range(len(ranges))
+        ]
+    )
+    up = sum([abs(weight) * one.most for weight, one in zip(weights, ranges, strict=True)]) - down
+    enough = min(largest * (second + 1), min(down, up) + abs(left))
+    usual = min(enough, largest + 2 * second)
+    found = _adjust(ranges, weights, values, left, usual)
+    return _adjust(ranges, weights, values, left, enough) if found is None and usual < enough else found
+
+
+def _adjust(ranges: list[Range], weights: list[int], values: list[int], left: int, limit: int) -> list[int] | None:
+    """Move each value by up to `limit` of the sum. Each set of reachable sums is the bits of one integer."""
     reachable = [1]
     lows: list[int] = []  # The bits count from where every value has moved as far down the sum as it may.
     for at, weight in enumerate(weights):

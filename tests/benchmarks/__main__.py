@@ -1,11 +1,13 @@
 import sys
 
-from tests.benchmarks import engine, venue
+from tests.benchmarks import engine, options, venue
 
 BENCHMARKS = {
     "workloads": engine.workloads,
     "instructions": engine.instructions,
     "quotes": engine.quotes,
+    "chain": options.chain_costs,
+    "leg_prices": options.leg_prices,
     "idle": venue.idle,
     "throughput": venue.throughput,
     "move": venue.move,

@@ -64,9 +64,7 @@ def throughput():
             rate = 500 * len(commands) / (time.perf_counter() - began)
             client.event_array()
             trips = [timed(client, commands[at :: len(ids)][half : half + 1]) for at in range(1000) for half in (0, 1)]
-            print(
-                f"  sync {sync:6} {rate:>9,.0f} a second; one at a time, {1e6 * statistics.median(trips):.0f} us"
-            )
+            print(f"  sync {sync:6} {rate:>9,.0f} a second; one at a time, {1e6 * statistics.median(trips):.0f} us")
 
 
 def _probe(endpoint, symbol, moving, done, results):

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from lasalle import AsyncClient, Client, LaSalleError, bulk, buy, cancel, replace, sell
+from lasalle import AsyncClient, Client, LaSalleError, bulk, buy, cancel, replace, sell, spreads
 from tests.engine.brief import brief
 from tests.venues import gather, settle
 
@@ -23,6 +23,27 @@ def test_helpers_queries_and_bad_commands(venue, wire):
     assert sorted(event["event"] for event in client.events()) == ["accepted"] * 3 + ["fill"] * 2
     changes = [replace("XYZ", "a", leaves=1), buy("XYZ", 1, float("nan"), id="nan"), cancel("XYZ", "a")]
     assert brief(settle(client, changes)) == ["replaced a 3 10.00 1", "rejected nan bad_price", "canceled a 1 user"]
+
+
+@both_wires
+def test_a_spread_and_its_leg_order_survive_a_snapshot_a_crash_and_a_move(serve, wire):
+    legs = spreads.vertical("XYZ", "2027-03-19", "call", 45, 50)
+    long, short = (leg["symbol"] for leg in legs)
+    venue = serve()
+    settle(venue.client(wire=wire), [buy(short, 9, 1, id="bid"), buy(legs, 5, "1.10", id="spread")])
+    for upset in ("stop", "crash", "move"):
+        if upset == "move":
+            venue.command("move", "XYZ", 1)
+        else:
+            getattr(venue, upset)()
+            venue = serve()
+        with venue.client(wire=wire) as client:
+            events = settle(client, sell(long, 1, id="x"))
+            assert brief(events) == ["fill x 1 2.10", "fill bid 1 1.00", "fill spread 1 1.10"]
+            assert client.book(legs)["bids"] == [["1.10", events[-1]["leaves"]]]
+    trades = [line.split(",")[1:6] for line in venue.command("export").stdout.splitlines()[-2:]]
+    assert trades == [[long, "7", "2.10", "1", "sell"], [short, "8", "1.00", "1", "sell"]]
+    assert f"buy 1 {long} at 2.10; sell 1 {short} at 1.00" in venue.command("export", "orders").stdout
 
 
 def test_arrays_larger_than_the_window(venue):
