@@ -22,7 +22,20 @@ class Terms(TypedDict, total=False):
     """The optional fields of an order. Without an `id`, a random one is chosen."""
 
     id: str
-    type: Literal["limit", "market", "market_to_limit", "silent", "silent_mid", "silent_post_mid", "silent_mid_seeker"]
+    type: Literal[
+        "limit",
+        "market",
+        "market_to_limit",
+        "stop",
+        "stop_limit",
+        "primary_peg",
+        "market_peg",
+        "mid_peg",
+        "silent",
+        "silent_mid",
+        "silent_post_mid",
+        "silent_mid_seeker",
+    ]
     tif: Literal["day", "gtc", "ioc", "fok"]
     capacity: Literal["customer", "professional", "market_maker", "broker_dealer", "away_broker_dealer"]
     aon: bool
@@ -30,6 +43,10 @@ class Terms(TypedDict, total=False):
     post_only: bool
     route: bool
     manual: Literal["par", "booth", "none"]
+    display: int
+    stop_price: Price
+    offset: Price
+    stp: Literal["cancel_newest", "cancel_oldest", "cancel_both"]
     firm: str  # Only where a command can be any firm's: for `Exchange`, and in a file.
 
 
@@ -58,10 +75,20 @@ def replace(
     price: Price | None = None,
     qty: int | None = None,
     leaves: int | None = None,
+    stop_price: Price | None = None,
     firm: str | None = None,
 ) -> Command:
     """`qty` is the new total, fills included; `leaves` is the new open size."""
-    return _given(op="replace", id=id, symbol=_any_symbol(symbol), price=price, qty=qty, leaves=leaves, firm=firm)
+    return _given(
+        op="replace",
+        id=id,
+        symbol=_any_symbol(symbol),
+        price=price,
+        qty=qty,
+        leaves=leaves,
+        stop_price=stop_price,
+        firm=firm,
+    )
 
 
 def away(

@@ -31,9 +31,12 @@ def _fields(required: str, optional: str = "") -> tuple[list[str], set[str]]:
 
 
 _FIELDS: Final = {
-    "order": _fields("id side qty", "symbol legs price type tif capacity aon iso post_only route manual"),
+    "order": _fields(
+        "id side qty",
+        "symbol legs price type tif capacity aon iso post_only route manual display stop_price offset stp",
+    ),
     "cancel": _fields("id symbol"),
-    "replace": _fields("id symbol", "price qty leaves"),
+    "replace": _fields("id symbol", "price qty leaves stop_price"),
     "book": _fields("", "symbol legs depth"),
     "orders": _fields("", "id"),
     "ping": _fields("id"),
@@ -51,6 +54,7 @@ _SIDES: Final = _codes(r.SIDES)
 _TYPES: Final = _codes(r.TYPES)
 _TIFS: Final = _codes(r.TIFS)
 _CAPACITIES: Final = _codes(r.CAPACITIES)
+_STPS: Final = _codes(r.STPS)
 _LEG_FIELDS: Final = ("symbol", "side", "ratio")
 _LEG_SIDES: Final = _codes(r.SIDES[:2])
 _MANUAL: Final = {"par": 0, "booth": r.TO_BOOTH, "none": r.NO_MANUAL}
@@ -157,15 +161,21 @@ def _order(out: BytesWriter, command: Command) -> None:
     flags |= r.ISO if _switch(command, "iso", False) else 0
     flags |= r.POST_ONLY if _switch(command, "post_only", False) else 0
     flags |= 0 if _switch(command, "route", True) else r.NO_ROUTE
-    check_terms(kind, flags, priced)
+    stp = _choice(command, "stp", _STPS, 0)
+    shows = command.get("display")
+    flags |= r.HIDDEN if shows == 0 else 0
+    offset = command.get("offset") is not None and _not_negative(command, "offset") != 0
+    check_terms(kind, flags, priced, command.get("stop_price") is not None, offset, shows is not None and shows != 0)
     if command.get("legs") is not None:
-        check_instrument(kind, r.STRATEGY)
+        check_instrument(kind, r.STRATEGY, shows is not None)
     root, series, legs = _instrument(command)
-    check_instrument(kind, series)
+    check_instrument(kind, series, False)
     qty = _whole(command["qty"], "qty", 1, most_units(legs) if legs else r.MAX_QTY, r.BAD_QTY)
+    qty |= _optional_qty(command, "display", 0) << 32
     price: i64 = parse_price(command["price"]) if legs and priced else _optional_price(command, "price")
-    head = r.ORDER | side << 8 | kind << 16 | tif << 24 | capacity << 32 | flags << 48
-    r.begin(out, head, root, series, price, 0, qty)
+    head = r.ORDER | side << 8 | kind << 16 | tif << 24 | capacity << 32 | stp << 40 | flags << 48
+    price2 = _not_negative(command, "offset") if offset else _optional_price(command, "stop_price")
+    r.begin(out, head, root, series, price, price2, qty)
     r.finish(out, name)
     if legs:
         out.write(write_legs(legs))
@@ -204,7 +214,7 @@ def _legs(written: object) -> list[Leg]:
 
 def _replace(out: BytesWriter, command: Command) -> None:
     name = check_name(command["id"], "id")
-    if command.get("price") is None and command.get("qty") is None and command.get("leaves") is None:
+    if all(command.get(field) is None for field in ["price", "qty", "leaves", "stop_price"]):
         raise Refusal(r.BAD_MESSAGE, "a replace needs at least one of price, qty and leaves")
     root, series = parse_symbol(command["symbol"])
     flags: i64 = 0
@@ -215,7 +225,7 @@ def _replace(out: BytesWriter, command: Command) -> None:
     if command.get("price") is not None:  # Whether 0 or less will do depends on the order.
         price = parse_price(command["price"])
         flags |= r.PRICED if price == 0 else 0
-    r.begin(out, r.REPLACE | flags << 48, root, series, price, 0, qty)
+    r.begin(out, r.REPLACE | flags << 48, root, series, price, _optional_price(command, "stop_price"), qty)
     r.finish(out, name)
 
 
@@ -223,7 +233,7 @@ def _away(out: BytesWriter, command: Command) -> None:
     venue = check_name(command["venue"], "venue", r.VENUE_SIZE)
     root, series = parse_symbol(command["symbol"])
     sizes = _optional_qty(command, "bid_size", 0) | _optional_qty(command, "ask_size", 0) << 32
-    r.begin(out, r.AWAY, root, series, _quoted(command, "bid"), _quoted(command, "ask"), sizes)
+    r.begin(out, r.AWAY, root, series, _not_negative(command, "bid"), _not_negative(command, "ask"), sizes)
     r.finish(out, venue)
 
 
@@ -286,10 +296,10 @@ def _optional_price(command: Command, field: str) -> i64:
     return price
 
 
-def _quoted(command: Command, field: str) -> i64:
-    """Feeds write an absent side as zero, so zero is no quote."""
+def _not_negative(command: Command, field: str) -> i64:
+    """For a quote, zero is none: that is how feeds write an absent side."""
     value = command.get(field)
     price = 0 if value is None else parse_price(value, field)
     if price < 0:
-        raise Refusal(r.BAD_PRICE, f"{field} must be above zero, or null for no quote, not {shown(value)}")
+        raise Refusal(r.BAD_PRICE, f"{field} must be zero or more, not {shown(value)}")
     return price

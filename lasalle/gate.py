@@ -13,7 +13,7 @@ from lasalle.prices import MAX_PRICE
 from lasalle.settings import check_settings
 from lasalle.symbols import format_symbol, parse_symbol
 from lasalle.table import Table, scatter
-from lasalle.terms import MAX_ADVANCE_MS, MAX_MESSAGE_SIZE, check_instrument, check_terms, write_refusal
+from lasalle.terms import MAX_ADVANCE_MS, MAX_MESSAGE_SIZE, check_instrument, check_terms, is_stop, write_refusal
 
 _MAX_REMEMBERED: Final = 1 << 18
 _MAX_SETTINGS_SIZE: Final = 64 * r.SIZE
@@ -101,15 +101,15 @@ class Gate:
         _code(head, r.AT_SIDE, "side", len(r.SIDES))
         _code(head, r.AT_TIF, "tif", len(r.TIFS))
         _code(head, r.AT_CAPACITY, "capacity", len(r.CAPACITIES))
-        _code(head, r.AT_STP, "stp", 1)
+        _code(head, r.AT_STP, "stp", len(r.STPS))
         flags = _flags(head, r.ORDER_FLAGS)
-        if read_i64_le(data, at + r.AT_PRICE2) != 0 or read_i64_le(data, at + r.AT_QTY) >> 32 != 0:
-            raise Refusal(r.BAD_MESSAGE, "price2 and qty2 must be 0 in this order")
         series = read_i64_le(data, at + r.AT_SERIES)
         priced = read_i64_le(data, at + r.AT_PRICE) != 0 or (series == r.STRATEGY and kind == r.LIMIT)
-        check_terms(kind, flags, priced)
+        price2 = _price(data, at + r.AT_PRICE2, "price2") != 0
+        iceberg = _qty(data, at + r.AT_QTY2, "qty2", 0) != 0
+        check_terms(kind, flags, priced, price2 and is_stop(kind), price2 and not is_stop(kind), iceberg)
         most = self._instrument(data, at, end)
-        check_instrument(kind, series)
+        check_instrument(kind, series, iceberg or flags & r.HIDDEN != 0)
         _qty(data, at + r.AT_QTY, "qty", 1, most)
         _price(data, at + r.AT_PRICE, "price", -MAX_PRICE if series == r.STRATEGY else 0)
 
@@ -141,7 +141,8 @@ class Gate:
         flags = _flags(head, r.LEAVES | r.PRICED)
         self._symbol(data, at, True)
         qty = _qty(data, at + r.AT_QTY, "qty", 0)
-        if _price(data, at + r.AT_PRICE, "price", -MAX_PRICE) == 0 and qty == 0 and flags == 0:
+        price = _price(data, at + r.AT_PRICE, "price", -MAX_PRICE)
+        if _price(data, at + r.AT_PRICE2, "price2") == 0 and price == 0 and qty == 0 and flags == 0:
             raise Refusal(r.BAD_MESSAGE, "a replace needs at least one of price, qty and leaves")
 
     def _refusal(self, data: bytes, at: i64, end: i64, head: i64) -> None:

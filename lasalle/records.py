@@ -96,14 +96,23 @@ SIDES: Final = ("buy", "sell", "sell_short", "sell_short_exempt")
 LIMIT: Final = 0
 MARKET: Final = 1
 MARKET_TO_LIMIT: Final = 2
-SILENT: Final = 3
-SILENT_MID: Final = 4
-SILENT_POST_MID: Final = 5
-SILENT_MID_SEEKER: Final = 6
+STOP: Final = 3
+STOP_LIMIT: Final = 4
+PRIMARY_PEG: Final = 5  # This and all after it are pegged.
+MARKET_PEG: Final = 6
+MID_PEG: Final = 7
+SILENT: Final = 8  # This and all after it are silent.
+SILENT_MID: Final = 9
+SILENT_POST_MID: Final = 10
+SILENT_MID_SEEKER: Final = 11
 TYPES: Final = (
-    *("limit", "market", "market_to_limit"),
+    *("limit", "market", "market_to_limit", "stop", "stop_limit", "primary_peg", "market_peg", "mid_peg"),
     *("silent", "silent_mid", "silent_post_mid", "silent_mid_seeker"),
 )
+
+CANCEL_NEWEST: Final = 1
+CANCEL_OLDEST: Final = 2
+STPS: Final = ("none", "cancel_newest", "cancel_oldest", "cancel_both")
 
 DAY: Final = 0
 GTC: Final = 1
@@ -141,10 +150,12 @@ CONTINGENCY: Final = 16
 BAD_RATIO: Final = 17
 STRATEGY_PRICE: Final = 18
 PRICE_CHECK: Final = 19
+SELF_TRADE: Final = 20
 REASONS: Final = (
     *("bad_message", "bad_symbol", "bad_price", "bad_qty", "duplicate_id", "unknown_order"),
     *("not_allowed", "limit", "internal_error", "user", "ioc", "fok", "would_take"),
     *("would_lock_away", "no_liquidity", "no_nbbo", "contingency", "bad_ratio", "strategy_price", "price_check"),
+    "self_trade",
 )
 
 # A command's flags.
@@ -156,8 +167,11 @@ TO_BOOTH: Final = 16
 NO_MANUAL: Final = 32
 LEAVES: Final = 64  # A replace whose qty is the open size, not the total.
 PRICED: Final = 128  # A replace that gives a price, even if that is 0.
-COMPLEX: Final = 256  # Set by the engine alone.
-ORDER_FLAGS: Final = AON | ISO | POST_ONLY | NO_ROUTE | TO_BOOTH | NO_MANUAL
+HIDDEN: Final = 256
+# The engine alone sets these.
+COMPLEX: Final = 1 << 13
+RARE: Final = 1 << 14  # The order has a price2 or a qty2, or is a peg of section 4.
+ORDER_FLAGS: Final = AON | ISO | POST_ONLY | NO_ROUTE | TO_BOOTH | NO_MANUAL | HIDDEN
 
 STRATEGY: Final = -1  # In the place of a series: LEG records follow, and a price may be 0 or less.
 

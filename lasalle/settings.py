@@ -12,6 +12,8 @@ from lasalle.records import BAD_MESSAGE, BAD_PRICE
 # instrument under its symbol.
 Defaults = dict[str, dict[str, Any]]
 
+_MAX_BANDS: Final = 100
+
 
 def _amount(name: str, value: object) -> object:
     units = parse_price(value, name)
@@ -44,10 +46,24 @@ def _cap(name: str, value: object) -> object:
     return value
 
 
+def _bands(name: str, value: object) -> object:
+    if value is None:
+        return None
+    bands = value if isinstance(value, list) else [[0, value]]
+    for band in bands:
+        if not (isinstance(band, list) and len(band) == 2 and type(band[1]) is int and 2 <= band[1] <= 10**6):
+            raise Refusal(BAD_MESSAGE, f"{name} must be 2 or more, a list of [from_price, ticks], or null for off")
+    starts = [parse_price(start, f"a price in {name}") for start, _ in bands]
+    if starts != sorted(set(starts)) or len(bands) > _MAX_BANDS:
+        raise Refusal(BAD_MESSAGE, f"{name} must have at most {_MAX_BANDS} bands, at rising prices")
+    return [[format_price(start), ticks] for start, (_, ticks) in zip(starts, bands, strict=True)]
+
+
 _SETTINGS: Final[dict[str, tuple[object, Callable[[str, object], object]]]] = {
     "stock_tick": (None, _stock_tick),
     "option_tick": ("penny", _option_tick),
     "contingency_on_move": (False, _switch),
+    "drill_ticks": (None, _bands),
     "net_tick": ("0.01", _amount),
     "strategy_check": (True, _switch),
     "leg_orders": (True, _switch),

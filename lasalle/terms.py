@@ -12,22 +12,34 @@ MAX_MESSAGE_SIZE: Final = 4 * r.TEXT_SIZE
 MAX_ADVANCE_MS: Final = 1_000_000_000
 
 
-def check_terms(kind: i64, flags: i64, priced: bool) -> None:
+def check_terms(kind: i64, flags: i64, priced: bool, stop_priced: bool, offset: bool, iceberg: bool) -> None:
     """Refuse terms that contradict each other."""
-    if kind == r.LIMIT:
+    if kind == r.LIMIT or kind == r.STOP_LIMIT:
         if not priced:
-            raise Refusal(r.BAD_MESSAGE, "price is missing: a limit order needs one")
-    elif kind <= r.MARKET_TO_LIMIT:
+            raise Refusal(r.BAD_MESSAGE, f"price is missing: a {r.TYPES[kind]} order needs one")
+    elif kind <= r.STOP:
         if priced:
             raise Refusal(r.BAD_MESSAGE, f"a {r.TYPES[kind]} order takes no price: leave it out")
     elif flags & r.AON:
         raise Refusal(r.BAD_MESSAGE, f"a {r.TYPES[kind]} order cannot be aon: use a limit order")
+    if stop_priced != is_stop(kind):
+        raise Refusal(r.BAD_MESSAGE, "stop_price and a type of stop or stop_limit go together")
+    if offset and kind != r.PRIMARY_PEG and kind != r.MARKET_PEG:
+        raise Refusal(r.BAD_MESSAGE, "offset is for the types primary_peg and market_peg")
+    if iceberg and (kind >= r.PRIMARY_PEG or flags & (r.AON | r.HIDDEN)):
+        raise Refusal(r.BAD_MESSAGE, "display cannot be above 0 in a pegged, hidden or aon order: it is never shown")
 
 
-def check_instrument(kind: i64, series: i64) -> None:
+def is_stop(kind: i64) -> bool:
+    return kind == r.STOP or kind == r.STOP_LIMIT
+
+
+def check_instrument(kind: i64, series: i64, reserved: bool) -> None:
     if series == r.STRATEGY and kind > r.MARKET:
         raise Refusal(r.BAD_MESSAGE, f"an order with legs is of type limit or market, not {r.TYPES[kind]}")
-    if kind >= r.SILENT and series != 0:
+    if series == r.STRATEGY and reserved:
+        raise Refusal(r.BAD_MESSAGE, "an order with legs takes no display")
+    if kind >= r.PRIMARY_PEG and series != 0:
         raise Refusal(r.BAD_MESSAGE, f"type {r.TYPES[kind]} is for stocks only, and the symbol is an option")
 
 

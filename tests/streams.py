@@ -14,6 +14,7 @@ class Stream:
         # Around $10, around $0.50, or astride $1 where the tick changes.
         grids = [range(99_600, 100_500, 100), range(4996, 5005), [9997, 9998, 9999, 10_000, 10_100, 10_200, 10_300]]
         self.prices = random.choice(grids) if self.is_stock else [29_700, 29_800, 29_900, 30_000, 30_500, 31_000]
+        self.mixed = random.choice([0, 0.2, 0.5])  # Of icebergs, hidden orders, stops, pegs and self-trade prevention.
         self.rare = random.choice([0.03, 0.1, 0.2])
         self.pegged = random.choice([0.1, 0.4, 0.7]) if self.is_stock else 0
 
@@ -36,19 +37,37 @@ class Stream:
         random = self.random
         side = random.choice(["buy", "buy", "buy", "sell", "sell_short", "sell_short_exempt"])
         order = self.named("order") | {"symbol": self.symbol, "side": side, "qty": self.qty()}
-        if self.chance(self.pegged):
+        if self.chance(self.pegged * self.mixed):
+            order["type"] = random.choice(["primary_peg", "market_peg", "mid_peg"])
+            order |= {"price": self.price()} if self.chance(0.3) else {}
+            order |= (
+                {"offset": random.choice(["0.0001", "0.01", "0.5"])}
+                if order["type"] != "mid_peg" and self.chance(0.4)
+                else {}
+            )
+        elif self.chance(self.pegged):
             order["type"] = random.choice(SILENT_TYPES)
             order |= {"price": self.price()} if self.chance(0.4) else {}
         else:
             order |= {"type": random.choice(["market", "market_to_limit"])} if self.chance(0.1) else {}
             order |= {} if "type" in order else {"price": self.price(side)}
-            order |= {"aon": True} if self.chance(2 * self.rare) else {}
+            if self.chance(self.mixed / 2):
+                order |= {"type": "stop_limit" if "price" in order else "stop", "stop_price": self.price()}
+                order["id"] += "" if "price" in order else " stop"
+            if self.chance(self.mixed):
+                order["display"] = random.choice([0, 0, 1, 2, 4])
+            elif self.chance(2 * self.rare):
+                order["aon"] = True
+        order |= (
+            {"stp": random.choice(["cancel_newest", "cancel_oldest", "cancel_both"])} if self.chance(self.mixed) else {}
+        )
         order |= {"tif": random.choice(["ioc", "fok", "gtc"])} if self.chance(2 * self.rare) else {}
         order |= {flag: flag != "route" for flag in ("iso", "post_only", "route") if self.chance(self.rare)}
         return order
 
     def cancel(self):
-        return self.named("cancel") | {"symbol": self.symbol}
+        cancel = self.named("cancel") | {"symbol": self.symbol}
+        return cancel | {"id": cancel["id"] + " stop" * self.chance(self.mixed / 2)}
 
     def replace(self):
         changes = {"price": self.price(), "qty": self.qty(), "leaves": self.qty() - 1}
@@ -117,7 +136,7 @@ class ClassStream(Stream):
     def complex_order(self):
         order = super().order()
         legs, worth = self.legs()
-        for field in ("symbol", "type", "price"):
+        for field in ("symbol", "type", "price", "display", "stop_price"):
             order.pop(field, None)
         if self.chance(0.93):
             price = worth // 100 * 100 + 100 * self.random.randint(-self.width, self.width)

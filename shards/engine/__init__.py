@@ -5,7 +5,8 @@ From the bottom up:
     order, ladder, index, book, strategy, root      what is remembered
     tape                                            how events are written
     actions, trial                                  the few ways in which an order changes, and undoing them
-    priority, matching, rematching                  the simple book's rules
+    priority, matching, rematching, pegs,
+    stops, protections                              the simple book's rules
     strategies, legging, leg_orders, leg_prices,
     complex_matching, strategy_checks               the complex book's rules
     settle                                          what a change sets off

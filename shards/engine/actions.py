@@ -10,6 +10,8 @@ from shards.engine.root import Root
 
 def rest(root: Root, order: Order) -> None:
     """Put an order at the back of its queue."""
+    if order.flags & r.RARE and order.rare().display != 0 and is_displayed(order):
+        order.reserve = max(0, order.leaves - order.rare().display)  # 2.8
     queue = order.half.queue_for(order)
     place(root, order, queue, queue.last)
 
@@ -34,7 +36,8 @@ def lift(order: Order) -> None:
         if queue.first is None:
             half.lit.trim()
     else:
-        half.all_or_none.trim()
+        if order.type < r.SILENT:
+            half.ladder_for(order).trim()
         half.undisplayed -= 1
         half.book.watched -= 1
 
@@ -48,7 +51,14 @@ def retire(root: Root, order: Order) -> None:
 
 
 def reduce(order: Order, qty: i64) -> None:
-    """Lower the open size in place."""
+    """Lower the open size in place, taking from any reserve first."""
+    hidden = min(qty, order.reserve)
+    order.reserve -= hidden
+    order.leaves -= hidden
+    _use_up(order, qty - hidden)
+
+
+def _use_up(order: Order, qty: i64) -> None:
     order.leaves -= qty
     queue = order.queue
     if queue is not None:
@@ -56,7 +66,7 @@ def reduce(order: Order, qty: i64) -> None:
 
 
 def trade(root: Root, resting: Order, incoming: Order, price: i64) -> None:
-    qty = min(resting.leaves, incoming.leaves)
+    qty = min(resting.leaves - resting.reserve, incoming.leaves)
     root.matches += 1
     fill(root, resting, qty, price, r.ADDED)
     fill(root, incoming, qty, price, r.REMOVED)
@@ -65,11 +75,16 @@ def trade(root: Root, resting: Order, incoming: Order, price: i64) -> None:
 def fill(root: Root, order: Order, qty: i64, price: i64, liquidity: i64) -> None:
     if root.trial is not None:
         root.trial.remember(order)
-    reduce(order, qty)
+    _use_up(order, qty)
     order.filled += qty
     root.tape.report(r.FILL, order, liquidity, qty, price, root.matches)
     if order.leaves == 0:
         retire(root, order)
+    elif order.leaves == order.reserve:  # It refills, and joins the back (2.8).
+        lift(order)
+        root.turns += 1
+        order.turn = root.turns
+        rest(root, order)
 
 
 def cancel(root: Root, order: Order, reason: i64) -> None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shards.engine.strategy import Leg, Strategy
 
 _HALF_CENT: Final = 50
+_OUT_OF_REACH: Final = NONE + 1  # Where a peg rests while it has no price above zero.
 
 
 @final
@@ -33,7 +34,10 @@ class Half:
         self.silent = Queue(NONE)
         self.silent_mid = Queue(NONE)
         self.post_mid = Queue(NONE)
+        self.hidden = Ladder()
+        self.pegs = Ladder()
         self.all_or_none = Ladder()
+        self.stops = Ladder()  # Asleep, with the first to wake as the best.
         self.undisplayed: i64 = 0  # How many of its orders are outside `lit`.
         self.away: i64 = NONE
         self.away_size: i64 = 0
@@ -56,8 +60,8 @@ class Half:
         """Where an order rests. The caller must put it there."""
         if is_displayed(order):
             return self.lit.level(order.rank)
-        if order.type == r.LIMIT:
-            return self.all_or_none.level(order.rank)
+        if order.type < r.SILENT:
+            return self.ladder_for(order).level(self._rank_for(order))
         queue = self.silent if order.type == r.SILENT else self.silent_mid
         if order.type == r.SILENT_POST_MID:
             queue = self.post_mid
@@ -65,12 +69,27 @@ class Half:
         queue.tightest = min(queue.tightest, order.rank)
         return queue
 
+    def ladder_for(self, order: Order) -> Ladder:
+        """Of one that is neither displayed nor silent."""
+        if order.type == r.LIMIT:
+            return self.all_or_none if order.flags & r.AON else self.hidden
+        return self.pegs if order.is_peg() else self.stops
+
+    def _rank_for(self, order: Order) -> i64:
+        if order.type == r.LIMIT:
+            return order.rank
+        if not order.is_peg():
+            return -self.sign * order.rare().price2
+        peg = order.rare().peg
+        return peg if peg != NONE and peg * self.sign > 0 else _OUT_OF_REACH
+
     def queues(self) -> list[Queue]:
-        return [*self.lit.levels, self.silent, self.silent_mid, self.post_mid, *self.all_or_none.levels]
+        ladders = [self.lit, self.hidden, self.pegs, self.all_or_none, self.stops]
+        return [level for ladder in ladders for level in ladder.levels] + [self.silent, self.silent_mid, self.post_mid]
 
 
 def is_displayed(order: Order) -> bool:
-    return order.type == r.LIMIT and not order.flags & r.AON
+    return order.type == r.LIMIT and not order.flags & (r.AON | r.HIDDEN)
 
 
 @final
@@ -84,6 +103,8 @@ class Book:
         self.settings = settings
         self.named_settings: dict[str, object] = {}  # What `configure` set for this series alone.
         self.watched: i64 = 0  # How many things a change here could set off. At 0 nothing need settle.
+        self.unsettled = False  # Whether it is in its root's list of such books.
+        self.pegs_unsettled = False
         self.strategy: Strategy | None = None  # Whose book this is.
         self.users: dict[Strategy, None] = {}  # The strategies that have this instrument as a leg.
         self.restless: dict[Strategy, None] = {}  # Those that a change below the best price could let trade.
@@ -106,14 +127,15 @@ class Book:
             half.opposite = _NOWHERE.bids
             half.book = _NOWHERE
 
-    def see_nbbo(self, feed_live: bool) -> bool:
-        """Whether it has moved since it was last seen. Without the feed there is none."""
-        bid = self.bids.national() if feed_live else NONE
-        ask = self.asks.national() if feed_live else NONE
-        moved = bid != self.bids.national_seen or ask != self.asks.national_seen
-        self.bids.national_seen = bid
-        self.asks.national_seen = ask
-        return moved
+    def is_as_seen(self, feed_live: bool) -> bool:
+        """Without the feed there is no NBBO."""
+        if not feed_live:
+            return self.bids.national_seen == NONE and self.asks.national_seen == NONE
+        return self.bids.national_seen == self.bids.national() and self.asks.national_seen == self.asks.national()
+
+    def see_nbbo(self, feed_live: bool) -> None:
+        self.bids.national_seen = self.bids.national() if feed_live else NONE
+        self.asks.national_seen = self.asks.national() if feed_live else NONE
 
     def has_valid_nbbo(self) -> bool:
         bid = self.bids.national()

@@ -5,12 +5,12 @@ from mypy_extensions import i64
 
 from lasalle import records as r
 from shards.engine import leg_orders
-from shards.engine.actions import cancel, send_off
 from shards.engine.book import Half
 from shards.engine.ladder import Ladder
 from shards.engine.leg_prices import find_leg_prices
-from shards.engine.legging import derived_cost, execute, fill_complex, note_trade, units_available
+from shards.engine.legging import derived_cost, execute, fill_complex, note_trade, own_order, units_available
 from shards.engine.order import ANY, NONE, Order
+from shards.engine.protections import drill_floor, hand_over, prevents_self_trade
 from shards.engine.root import Root
 from shards.engine.strategy import Wing
 
@@ -23,24 +23,36 @@ def wing_of(half: Half) -> Wing:
 
 def match_complex(root: Root, order: Order, legs_only: bool) -> None:
     wing = wing_of(order.half)
+    filled = order.filled
+    drill: i64 = NONE
     had_credit = False
-    while order.leaves:
+    while order.leaves and not (order.filled > filled and root.trial is not None and root.trial.first_fill_only):
         cost = cost_in_leg_books(wing)
         contra = None if legs_only else first_contra(order, min(order.rank, cost - 1))  # The leg books go first.
         if contra is not None:
             cost = -contra.rank
         elif cost > order.rank:
             return
-        if had_credit and cost > 0 and order.type == r.MARKET and root.settings.strategy_check:
-            _hand_over(root, order)
-        elif contra is None:
-            _leg_in(root, order, wing, cost)
-        else:
-            _cross(root, order, wing, contra)
-        had_credit = had_credit or cost < 0
+        if -cost < drill or (had_credit and cost > 0 and order.type == r.MARKET and root.settings.strategy_check):
+            hand_over(root, order)
+        elif not _prevents_self_trade(root, order, wing, contra):
+            if order.filled == filled and not legs_only:  # 10.9
+                drill = drill_floor(root, order, -cost)
+            if contra is None:
+                _leg_in(root, order, wing, cost)
+            else:
+                _cross(root, order, wing, contra)
+            had_credit = had_credit or cost < 0
         leg_orders.follow(root, order.half.book)  # 5.11
-        if root.trial is not None and root.trial.first_fill_only:
-            return
+
+
+def _prevents_self_trade(root: Root, order: Order, wing: Wing, contra: Order | None) -> bool:
+    if contra is None and order.stp != 0:
+        contra = own_order(wing, min(order.leaves, units_available(wing)), order.firm)
+    if contra is None or not prevents_self_trade(root, order, contra):
+        return False
+    leg_orders.touch(root, contra.half.book)
+    return True
 
 
 def cost_in_leg_books(wing: Wing) -> i64:
@@ -95,11 +107,3 @@ def _cross(root: Root, order: Order, wing: Wing, resting: Order) -> None:
     root.matches += 1
     fill_complex(root, resting, units, resting.rank, r.ADDED, theirs)
     fill_complex(root, order, units, -resting.rank, r.REMOVED, ours)
-
-
-def _hand_over(root: Root, order: Order) -> None:
-    """To manual handling, as in 2.12."""
-    if order.flags & (r.NO_MANUAL | r.ISO) or order.tif == r.IOC:
-        cancel(root, order, r.PRICE_CHECK)
-    else:
-        send_off(root, order, r.MANUAL, 1 if order.flags & r.TO_BOOTH else 0, 0)

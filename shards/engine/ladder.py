@@ -4,7 +4,7 @@ from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from shards.engine.order import NONE, Queue
+from shards.engine.order import NONE, Order, Queue
 
 _FIRST_SWEEP: Final = 1024
 
@@ -52,6 +52,15 @@ class Ladder:
         while self.best.first is None and self.best.rank != NONE:
             self.levels.pop()
             self.best = self.levels[len(self.levels) - 1]
+
+    def orders(self, floor: i64 = NONE) -> list[Order]:
+        """Those at a rank or better, in price and then time."""
+        orders: list[Order] = []
+        for level in reversed(self.levels):
+            if level.rank < floor:
+                break
+            orders += level.orders()
+        return orders
 
     def _sweep(self) -> None:
         self.levels = [level for level in self.levels if level.first is not None or level.rank == NONE]

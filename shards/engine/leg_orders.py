@@ -29,7 +29,9 @@ def touch(root: Root, book: Book) -> None:
     """Note that a book may have changed."""
     if book.strategy is not None:
         root.spreads.mark(book.strategy)
-    elif book.users:
+        return
+    root.unsettle(book)
+    if book.users:
         undisplayed = book.bids.undisplayed + book.asks.undisplayed
         if has_new_top(book):
             for strategy in book.users:
@@ -184,6 +186,7 @@ def _set(root: Root, leg: Leg, rank: i64, generated: i64) -> None:
     if rank != NONE:
         _list(leg)
         root.spreads.live[leg] = None
+        root.unsettle(leg.half.book)
 
 
 def _list(leg: Leg) -> None:
@@ -238,4 +241,3 @@ def trade_through(root: Root, incoming: Order, hit: Leg) -> None:
             touch(root, leg.half.book)
     root.matches += 1
     fill_complex(root, owner, units, cost, r.ADDED, trades)
-    root.spreads.mark(wing.strategy)

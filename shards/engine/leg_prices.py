@@ -56,10 +56,11 @@ def _customer_prices(leg: Leg) -> set[int]:
 
 def _levels(half: Half) -> list[Queue]:
     levels = [half.lit.best]
-    for level in reversed(half.all_or_none.levels):
-        if level.rank < market_rank(half):
-            break
-        levels.append(level)
+    for ladder in [half.hidden, half.all_or_none]:
+        for level in reversed(ladder.levels):
+            if level.rank < market_rank(half):
+                break
+            levels.append(level)
     return levels
 
 

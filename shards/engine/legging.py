@@ -9,6 +9,7 @@ from shards.engine.actions import fill
 from shards.engine.book import Half
 from shards.engine.order import ANY, NONE, Order
 from shards.engine.root import Root
+from shards.engine.stops import wake_stops
 from shards.engine.strategy import Leg, Wing
 
 
@@ -52,17 +53,30 @@ def quoted_rank(wing: Wing) -> i64:
 
 def execute(root: Root, leg: Leg, units: i64, trades: BytesWriter) -> None:
     """Trade one leg, which the book must be able to fill at its best price."""
-    level = leg.half.opposite.lit.best
-    price = -level.rank * leg.half.sign
+    price = -leg.half.opposite.lit.best.rank * leg.half.sign
     needed = units * leg.ratio
     while needed:
-        resting = level.first
+        resting = leg.half.opposite.lit.best.first  # A refill may have made the level anew.
         assert resting is not None
-        qty = min(needed, resting.leaves)
+        qty = min(needed, resting.leaves - resting.reserve)
         needed -= qty
         root.matches += 1
         fill(root, resting, qty, price, r.ADDED)
         note_trade(trades, leg.half, qty, price, root.matches)
+    wake_stops(root, leg.half.book, price)
+
+
+def own_order(wing: Wing, units: i64, firm: i64) -> Order | None:
+    """The first of a firm's orders that so many units would trade with."""
+    for leg in wing.legs:
+        needed = units * leg.ratio
+        resting = leg.half.opposite.lit.best.first
+        while resting is not None and needed > 0:
+            if resting.firm == firm:
+                return resting
+            needed -= resting.leaves - resting.reserve
+            resting = resting.behind
+    return None
 
 
 def note_trade(trades: BytesWriter, half: Half, qty: i64, price: i64, match: i64) -> None:

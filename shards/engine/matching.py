@@ -4,26 +4,39 @@ from librt.strings import write_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
+from lasalle.terms import is_stop
 from shards.engine import leg_orders
 from shards.engine.actions import cancel, rest, send_off, trade
 from shards.engine.book import is_displayed
 from shards.engine.complex_matching import match_complex
 from shards.engine.order import NONE, Order
+from shards.engine.pegs import peg_rank
 from shards.engine.priority import Reach
+from shards.engine.protections import drill_floor, hand_over, prevents_self_trade
 from shards.engine.root import Root
+from shards.engine.stops import wake_stops
 from shards.engine.trial import Trial
 
 
 def arrive(root: Root, order: Order) -> None:
-    """Handle an order that is new, or that a replace has made new."""
+    """Handle an order that is new, or that a replace or a stop price has made new."""
     root.turns += 1
     order.turn = root.turns
-    if order.type == r.LIMIT and order.flags == 0 and order.tif != r.FOK and not order.half.book.watched:
+    book = order.half.book
+    plain = order.type == r.LIMIT and order.flags == 0 and order.stp == 0 and order.tif != r.FOK
+    if plain and not book.watched and not book.settings.drills:
         _match_displayed(root, order)
-    else:
-        _match_on_terms(root, order)
+        if order.leaves:
+            _leave(root, order, NONE)
+        return
+    if not book.watched:
+        book.see_nbbo(root.feed_live)
+    if is_stop(i64(order.type)):
+        rest(root, order)
+        return
+    floor = _match_on_terms(root, order)
     if order.leaves:
-        _leave(root, order)
+        _leave(root, order, floor)
 
 
 def _match_displayed(root: Root, order: Order) -> None:
@@ -36,27 +49,30 @@ def _match_displayed(root: Root, order: Order) -> None:
         trade(root, resting, order, resting.rank * contra.sign)
 
 
-def _match_on_terms(root: Root, order: Order) -> None:
-    book = order.half.book
-    if not book.watched:
-        book.see_nbbo(root.feed_live)
+def _match_on_terms(root: Root, order: Order) -> i64:
+    """Returns what `match` does."""
+    if order.is_peg():
+        order.rare().peg = order.rare().timed_peg = peg_rank(root, order)
     if order.type == r.MARKET_TO_LIMIT:  # It would be a limit order by now if there were an offer.
         cancel(root, order, r.NO_LIQUIDITY)
-    elif order.type == r.SILENT_MID_SEEKER and not (root.feed_live and book.has_valid_nbbo()):
+    elif order.type == r.SILENT_MID_SEEKER and not (root.feed_live and order.half.book.has_valid_nbbo()):
         cancel(root, order, r.NO_NBBO)
     elif order.type == r.SILENT_POST_MID:
         pass
-    elif order.flags & r.POST_ONLY:
-        if _would_trade(root, order):
-            cancel(root, order, r.WOULD_TAKE)
-    else:
-        match_as_sized(root, order, False)
+    elif not order.flags & r.POST_ONLY:
+        return match_as_sized(root, order, False)
+    elif _would_trade(root, order):
+        cancel(root, order, r.WOULD_TAKE)
+    return NONE
 
 
 def _would_trade(root: Root, order: Order) -> bool:
-    if order.flags & r.AON or order.tif == r.FOK:
-        return would_fill_whole(root, order, False)
-    return _trial_fills(root, order, False, True) > 0
+    """Its own firm's orders count, or a post-only order could come to rest locking them."""
+    whole = order.flags & r.AON != 0 or order.tif == r.FOK
+    stp, order.stp = order.stp, 0
+    traded = _trial_fills(root, order, False, not whole)
+    order.stp = stp
+    return traded == order.leaves if whole else traded > 0
 
 
 def _trial_fills(root: Root, order: Order, legs_only: bool, first_fill_only: bool) -> i64:
@@ -69,47 +85,65 @@ def _trial_fills(root: Root, order: Order, legs_only: bool, first_fill_only: boo
     return traded
 
 
-def match_as_sized(root: Root, order: Order, legs_only: bool) -> None:
+def match_as_sized(root: Root, order: Order, legs_only: bool) -> i64:
     """`match`, but a fill-or-kill or all-or-none order trades whole or not at all."""
     if not order.flags & r.AON and order.tif != r.FOK:
-        match(root, order, legs_only)
-        return
+        return match(root, order, legs_only)
     total = order.filled + order.leaves
     trial = root.trial = Trial(root, False)
     match(root, order, legs_only)
     root.trial = None
     if order.filled < total:
         trial.undo(root)
+    return NONE
 
 
 def would_fill_whole(root: Root, order: Order, legs_only: bool) -> bool:
     return _trial_fills(root, order, legs_only, False) == order.leaves
 
 
-def match(root: Root, order: Order, legs_only: bool = False) -> None:
-    """Trade an order with everything that it can reach or, if it is complex and `legs_only`, in the leg books."""
+def match(root: Root, order: Order, legs_only: bool = False) -> i64:
+    """Trade an order with everything that it can reach or, if it is complex and `legs_only`, in the leg books.
+
+    Returns the worst rank to which drill-through lets it go on, or NONE. The tests come in the order of 10.9.
+    """
     if order.flags & r.COMPLEX:
         match_complex(root, order, legs_only)
-        return
+        return NONE
     half = order.half
-    reach = Reach(half, i64(order.type), order.rank, order.flags & r.ISO != 0, root.feed_live)
+    reach = reach_of(root, order)
     filled = order.filled
+    drill: i64 = NONE
     while order.leaves and not (order.filled > filled and root.trial is not None and root.trial.first_fill_only):
         resting = reach.first(order.leaves, order.turn)
         if resting is None:
-            return
-        if resting.flags & r.COMPLEX:
-            leg_orders.trade_through(root, order, half.opposite.leg_orders[-1])
-        elif reach.rank > resting.rank:  # Only a peg can be priced beyond its order's limit (3.4).
+            break
+        rank = reach.rank if reach.peg == NONE else reach.peg
+        if rank < drill:
+            hand_over(root, order)
+        elif resting.type >= r.SILENT and reach.rank > resting.rank:  # 3.4
             cancel(root, resting, r.CONTINGENCY)
         elif reach.peg != NONE and -reach.peg > order.rank:
             cancel(root, order, r.CONTINGENCY)
-        else:
-            trade(root, resting, order, (reach.rank if reach.peg == NONE else reach.peg) * -half.sign)
+        elif not prevents_self_trade(root, order, resting):
+            drill = drill_floor(root, order, rank) if order.filled == filled else drill
+            if resting.flags & r.COMPLEX:
+                leg_orders.trade_through(root, order, half.opposite.leg_orders[-1])
+            else:
+                trade(root, resting, order, rank * -half.sign)
+            wake_stops(root, half.book, rank * -half.sign)
+        if resting.flags & r.COMPLEX:
+            leg_orders.touch(root, resting.half.book)
         leg_orders.follow(root, half.book)  # 5.11
+    return drill
 
 
-def _leave(root: Root, order: Order) -> None:
+def reach_of(root: Root, order: Order) -> Reach:
+    limit = order.rare().peg if order.is_peg() else order.rank
+    return Reach(order.half, i64(order.type), limit, order.flags & r.ISO != 0, root.feed_live)
+
+
+def _leave(root: Root, order: Order, drill: i64) -> None:
     """Rest, route or cancel what did not trade."""
     away = order.half.opposite.away
     if order.tif == r.FOK:
@@ -119,6 +153,8 @@ def _leave(root: Root, order: Order) -> None:
     elif away + order.rank >= 0 and _can_route(order):
         if order.flags & (r.NO_ROUTE | r.POST_ONLY):
             cancel(root, order, r.WOULD_LOCK_AWAY)
+        elif away < drill:
+            hand_over(root, order)
         else:
             _route(root, order)
     elif order.type == r.MARKET:
@@ -128,7 +164,7 @@ def _leave(root: Root, order: Order) -> None:
 
 
 def _can_route(order: Order) -> bool:
-    return is_displayed(order) or (order.type == r.MARKET and not order.flags & r.AON)
+    return is_displayed(order) or (order.type == r.MARKET and not order.flags & (r.AON | r.HIDDEN))
 
 
 def _route(root: Root, order: Order) -> None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Final, final
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i32, i64, mypyc_attr, u8
 
+from lasalle import records as r
+
 if TYPE_CHECKING:
     from shards.engine.book import Half
 
@@ -15,6 +17,18 @@ if TYPE_CHECKING:
 # is the most that it pays for a unit, which is the same thing.
 ANY: Final = 100_000_000_000_000_000  # The rank of an order that has no limit.
 NONE: Final = -1_000_000_000_000_000_000  # The rank of a quote that is not there.
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Rare:
+    """What only icebergs, stops and the pegs of section 4 have."""
+
+    def __init__(self) -> None:
+        self.display: i64 = 0
+        self.price2: i64 = 0  # The stop price, or the offset.
+        self.peg: i64 = NONE  # The rank that a peg rests at,
+        self.timed_peg: i64 = NONE  # and the one that it had when it took its time.
 
 
 # Orders do form cycles, but `Root.dispose` breaks them, and the collector would otherwise stall
@@ -35,10 +49,12 @@ class Order:
         self.type = u8((head >> 16) & 0xFF)
         self.tif = u8((head >> 24) & 0xFF)
         self.capacity = u8((head >> 32) & 0xFF)
+        self.stp = u8((head >> 40) & 0xFF)
         self.indexed = False
         self.flags = i32(head >> 48)
         self.rank: i64 = ANY  # Its limit or, if it is silent, its contingency.
         self.leaves: i64 = 0
+        self.reserve: i64 = 0  # The part of `leaves` that a resting iceberg does not show.
         self.filled: i64 = 0
         self.turn: i64 = 0  # Its time priority: arrivals on a root count up.
         self.hash: i64 = 0
@@ -46,11 +62,23 @@ class Order:
         self.ahead: Order | None = None
         self.behind: Order | None = None
         self.legs: bytes | None = None  # If it is complex: its LEG records, as they were written.
+        self._rare: Rare | None = None
         self.chained: Order | None = None  # The next order in its slot of the index.
 
     def head(self) -> i64:
         codes = i64(self.side) << 8 | i64(self.type) << 16 | i64(self.tif) << 24 | i64(self.capacity) << 32
-        return codes | i64(self.flags) << 48
+        return codes | i64(self.stp) << 40 | i64(self.flags) << 48
+
+    def rare(self) -> Rare:
+        """Made on first use, so that a plain order pays for none of it."""
+        if self._rare is None:
+            self._rare = Rare()
+            self.flags |= r.RARE
+        return self._rare
+
+    def is_peg(self) -> bool:
+        """Of section 4."""
+        return r.PRIMARY_PEG <= self.type <= r.MID_PEG
 
     def price(self) -> i64:
         """As it was written, or 0 for none."""
@@ -97,7 +125,7 @@ class Queue:
             behind.ahead = order
             order.behind = behind
         order.queue = self
-        self.size += order.leaves
+        self.size += order.leaves - order.reserve
 
     def remove(self, order: Order) -> None:
         ahead = order.ahead
@@ -113,7 +141,7 @@ class Queue:
             behind.ahead = ahead
             order.behind = None
         order.queue = None
-        self.size -= order.leaves
+        self.size -= order.leaves - order.reserve
 
     def orders(self) -> list[Order]:
         orders: list[Order] = []

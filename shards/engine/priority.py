@@ -36,7 +36,9 @@ class Reach:
         protected = NONE if sweep else contra.away  # 2.3
         peg: i64 = NONE
         floor = max(-limit, protected)
-        if kind >= r.SILENT:
+        if limit == NONE:  # A peg without a price.
+            floor = ANY
+        elif kind >= r.SILENT:
             peg = -own.national() if kind == r.SILENT else midpoint
             floor = peg if valid and peg >= protected else ANY
         self._contra = contra
@@ -44,6 +46,8 @@ class Reach:
         self._mid_rank = midpoint
         self._ceiling = -own.away  # 2.9
         self._floor = floor
+        self._valid = valid
+        self._any_age = r.PRIMARY_PEG <= kind <= r.MID_PEG
         self._seeker = kind == r.SILENT_MID_SEEKER
         self.peg = peg  # The only rank at which a silent incoming order trades; NONE for any other.
         self.rank = floor  # That of the order last found.
@@ -61,10 +65,14 @@ class Reach:
         if not self._seeker:
             self._consider(contra.lit.best.first, contra.lit.best.rank, _DISPLAYED)
         if contra.undisplayed:
+            self._consider_silent(contra.post_mid, self._mid_rank, _POST_MID, turn)  # 3.5
+            turn = ANY if self._any_age else turn  # A repriced peg trades as an incoming order.
             self._consider_silent(contra.silent, self._silent_rank, _UNDISPLAYED, turn)
             self._consider_silent(contra.silent_mid, self._mid_rank, _UNDISPLAYED, turn)
-            self._consider_silent(contra.post_mid, self._mid_rank, _POST_MID, turn)
-            self._consider_ladder(contra.all_or_none, _ALL_OR_NONE, size, turn)
+            self._consider_ladder(contra.hidden, _UNDISPLAYED, self._ceiling, ANY, turn)
+            self._consider_ladder(contra.all_or_none, _ALL_OR_NONE, self._ceiling, size, turn)
+            if self._valid:
+                self._consider_ladder(contra.pegs, _UNDISPLAYED, ANY, ANY, turn)
         if contra.leg_rank != NONE:  # One that is not displayed has a better order ahead of it (5.9).
             self._consider(contra.leg_orders[-1].wing.half.lit.best.first, contra.leg_rank, _LEG_ORDER)
         found = self._found
@@ -87,12 +95,12 @@ class Reach:
         if order is not None and order.turn < turn and (self.peg == NONE or self.peg == rank):
             self._consider(order, rank, tier)
 
-    def _consider_ladder(self, ladder: Ladder, tier: i64, size: i64, turn: i64) -> None:
+    def _consider_ladder(self, ladder: Ladder, tier: i64, ceiling: i64, size: i64, turn: i64) -> None:
         """Every level priced through the away quote ranks at that quote, so several can tie."""
         position: i64 = len(ladder.levels) - 1
         while position > 0:
             level = ladder.levels[position]
-            rank = min(level.rank, self._ceiling)
+            rank = min(level.rank, ceiling)
             if rank < self.rank:
                 return
             if not self._seeker or rank == self.peg:

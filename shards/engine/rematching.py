@@ -1,4 +1,4 @@
-"""What a change of the NBBO does to resting silent orders (2.14, 3.4).
+"""What a change of the NBBO does to resting undisplayed orders (2.14, 3.4, section 4).
 
 None of it walks a silent queue unless an order in it may trade or be canceled, so the cost of a
 quote does not depend on how many rest.
@@ -9,26 +9,48 @@ from mypy_extensions import i64
 from lasalle import records as r
 from shards.engine.actions import cancel
 from shards.engine.book import Book, Half
-from shards.engine.matching import match
+from shards.engine.ladder import Ladder
+from shards.engine.matching import reach_of
 from shards.engine.order import ANY, NONE, Order, Queue, older, oldest_first
+from shards.engine.pegs import reprice
 from shards.engine.priority import Reach
 from shards.engine.root import Root
 
 
 def follow_nbbo(root: Root, book: Book) -> None:
-    moved = book.see_nbbo(root.feed_live)
-    if moved and book.settings.contingency_on_move and root.feed_live and book.has_valid_nbbo():
-        _cancel_passed(root, book)
+    moved = not book.is_as_seen(root.feed_live)
+    if (moved or book.pegs_unsettled) and root.feed_live and book.has_valid_nbbo():
+        if book.bids.pegs.best.rank != NONE or book.asks.pegs.best.rank != NONE:
+            reprice(root, book, True)
+        if moved and book.settings.contingency_on_move:
+            _cancel_passed(root, book)
+    book.pegs_unsettled = False
+    book.see_nbbo(root.feed_live)
 
 
-def rematch(root: Root, book: Book) -> bool:
-    """Match the oldest order that could trade if it arrived now, and say whether there was one."""
-    if not (root.feed_live and book.has_valid_nbbo() and _pegs_may_meet(book)):
-        return False
-    order = older(_ready_on(book.bids), _ready_on(book.asks))
-    if order is not None:
-        match(root, order)
-    return order is not None
+def first_to_rematch(root: Root, book: Book) -> Order | None:
+    """The oldest order that could trade if it arrived now."""
+    first = older(_ready_at(root, book.bids.hidden), _ready_at(root, book.asks.hidden))
+    if root.feed_live and book.has_valid_nbbo():
+        first = older(first, older(_ready_at(root, book.bids.pegs), _ready_at(root, book.asks.pegs)))
+        if _silent_may_meet(book):
+            first = older(first, older(_ready_on(book.bids), _ready_on(book.asks)))
+    return first
+
+
+def _ready_at(root: Root, ladder: Ladder) -> Order | None:
+    first: Order | None = None
+    for level in reversed(ladder.levels):
+        order = level.first
+        if order is None:
+            continue
+        reach = reach_of(root, order)
+        if reach.first(ANY, ANY) is None:  # Nor can any at a worse price trade.
+            break
+        while order is not None and (order.flags & r.POST_ONLY or reach.first(order.leaves, order.turn) is None):
+            order = order.behind
+        first = older(first, order)
+    return first
 
 
 def _cancel_passed(root: Root, book: Book) -> None:
@@ -52,12 +74,16 @@ def _find_passed(queue: Queue, peg: i64, passed: list[Order]) -> None:
             queue.tightest = min(queue.tightest, order.rank)
 
 
-def _pegs_may_meet(book: Book) -> bool:
+def _silent_may_meet(book: Book) -> bool:
     """A quick test that most quotes fail: something must rest, or be displayed, at a price that a peg has."""
     bids, asks = book.bids, book.asks
-    if bids.all_or_none.best.rank != NONE or asks.all_or_none.best.rank != NONE or book.midpoint() <= bids.national():
+    if _has_priced_orders(bids) or _has_priced_orders(asks) or book.midpoint() <= bids.national():
         return True
     return _has_midpoint_orders(bids) and _has_midpoint_orders(asks)
+
+
+def _has_priced_orders(half: Half) -> bool:
+    return max(half.all_or_none.best.rank, max(half.hidden.best.rank, half.pegs.best.rank)) != NONE
 
 
 def _has_midpoint_orders(half: Half) -> bool:

@@ -12,6 +12,7 @@ from lasalle.symbols import format_symbol
 from lasalle.table import Table
 from shards.engine.book import Book
 from shards.engine.index import Index
+from shards.engine.order import Order
 from shards.engine.settings import Settings
 from shards.engine.strategy import Spreads
 from shards.engine.tape import Tape
@@ -47,6 +48,9 @@ class Root:
         self._by_series: Table[Book] = Table()
         self.turns: i64 = 0
         self.matches: i64 = 0
+        self.unsettled: list[Book] = []  # Where an undisplayed order may now re-match.
+        self.woken: list[Order] = []  # Stops that have yet to enter.
+        self.woken_in_order = True
         self.trial: Trial | None = None
         self.senders: dict[int, Sender] = {}
         self._sender = Sender(-1, 0, 0)
@@ -59,6 +63,11 @@ class Root:
             self._by_series.put(series, book)
             self.books.append(book)
         return book
+
+    def unsettle(self, book: Book) -> None:
+        if not book.unsettled and (book.series == 0 or book.bids.undisplayed + book.asks.undisplayed > 0):
+            book.unsettled = True
+            self.unsettled.append(book)
 
     def is_new(self, session: i64, seq: i64) -> bool:
         """Note a command, and say whether this is the first time that it comes.

@@ -23,6 +23,8 @@ class Settings:
         self._coarse_from: i64 = ticks[1]
         self._coarse_tick: i64 = ticks[2]
         self.contingency_on_move: bool = named["contingency_on_move"]
+        self._drill_bands = [(parse_price(start), int(ticks)) for start, ticks in named["drill_ticks"] or []]
+        self.drills = bool(self._drill_bands)
         self.leg_orders: bool = named["leg_orders"]
         self.strategy_check: bool = named["strategy_check"]
         self.net_tick: i64 = parse_price(named["net_tick"])
@@ -31,3 +33,10 @@ class Settings:
     def tick(self, price: i64) -> i64:
         """1.1"""
         return self._coarse_tick if price >= self._coarse_from else self._fine_tick
+
+    def drill_ticks(self, price: i64) -> i64:
+        """2.12. 0 below the first band."""
+        ticks = 0
+        for start, of_band in self._drill_bands:
+            ticks = of_band if price >= start else ticks
+        return ticks

@@ -6,32 +6,52 @@ from lasalle import records as r
 from shards.engine import leg_orders
 from shards.engine.book import Book, Half
 from shards.engine.complex_matching import cost_in_leg_books, first_contra
-from shards.engine.ladder import Ladder
-from shards.engine.matching import match_as_sized, would_fill_whole
+from shards.engine.matching import arrive, match, match_as_sized, would_fill_whole
 from shards.engine.order import NONE, Order, older, oldest_first
-from shards.engine.rematching import follow_nbbo, rematch
+from shards.engine.rematching import first_to_rematch, follow_nbbo
 from shards.engine.root import Root
 from shards.engine.strategies import close
 from shards.engine.strategy import Strategy, Wing
 
 
 def settle(root: Root, changed: Book | None) -> None:
-    """Only a stock's book has orders that re-match, and no complex order changes it."""
-    stock = changed if changed is not None and changed.series == 0 else None
+    if changed is not None:
+        leg_orders.touch(root, changed)
     while True:
-        if changed is not None:
-            leg_orders.touch(root, changed)
         leg_orders.refresh(root)
-        if stock is not None:
-            follow_nbbo(root, stock)
-        if root.spreads.ready and _trade_complex(root):
-            continue
-        if stock is None or not rematch(root, stock):
+        for book in root.unsettled:
+            if book.series == 0:
+                follow_nbbo(root, book)
+        if not ((root.spreads.ready and _trade_complex(root)) or _rematch(root) or (root.woken and _enter_stop(root))):
             break
+    while root.unsettled:
+        root.unsettled.pop().unsettled = False
     if root.spreads.ready:
         for strategy in root.spreads.ready:
             _put_to_rest(root, strategy)
         root.spreads.ready.clear()
+
+
+def _rematch(root: Root) -> bool:
+    first: Order | None = None
+    for book in root.unsettled:
+        first = older(first, first_to_rematch(root, book))
+    if first is not None:
+        match(root, first)
+        leg_orders.touch(root, first.half.book)
+    return first is not None
+
+
+def _enter_stop(root: Root) -> bool:
+    """2.10: the oldest, as a new arrival."""
+    if not root.woken_in_order:
+        root.woken.sort(key=lambda order: -order.turn)
+        root.woken_in_order = True
+    order = root.woken.pop()
+    order.type = r.MARKET if order.type == r.STOP else r.LIMIT
+    arrive(root, order)
+    leg_orders.touch(root, order.half.book)
+    return True
 
 
 def _trade_complex(root: Root) -> bool:
@@ -58,7 +78,7 @@ def _first_to_leg_in(root: Root, wing: Wing) -> Order | None:
     cost = cost_in_leg_books(wing)
     plain = half.lit.best.first if half.lit.best.rank >= cost else None
     if half.undisplayed:
-        for order in _reaching(half.all_or_none, cost if plain is None else plain.rank):
+        for order in half.all_or_none.orders(cost if plain is None else plain.rank):
             ahead = plain is None or order.rank > plain.rank or order.turn < plain.turn
             if ahead and would_fill_whole(root, order, True):
                 return order
@@ -72,7 +92,7 @@ def _first_to_retry(root: Root, strategy: Strategy) -> Order | None:
     crossing: list[Order] = []
     for wing in strategy.wings:
         floor = -_best_rank(wing.half.opposite)
-        crossing += _reaching(wing.half.lit, floor) + _reaching(wing.half.all_or_none, floor)
+        crossing += wing.half.lit.orders(floor) + wing.half.all_or_none.orders(floor)
     for order in oldest_first(crossing):
         if order.flags & r.POST_ONLY or first_contra(order, order.rank) is None:
             continue
@@ -106,13 +126,3 @@ def _is_crossed(strategy: Strategy) -> bool:
 
 def _best_rank(half: Half) -> i64:
     return max(half.lit.best.rank, half.all_or_none.best.rank)
-
-
-def _reaching(ladder: Ladder, floor: i64) -> list[Order]:
-    """In price, then time."""
-    orders: list[Order] = []
-    for level in reversed(ladder.levels):
-        if level.rank < floor:
-            break
-        orders += level.orders()
-    return orders

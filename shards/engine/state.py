@@ -14,7 +14,7 @@ from lasalle import records as r
 from lasalle.errors import LaSalleError
 from lasalle.symbols import format_symbol
 from shards.engine import leg_orders
-from shards.engine.actions import rest
+from shards.engine.actions import place
 from shards.engine.book import Book, Half
 from shards.engine.order import NONE, Order
 from shards.engine.root import Root, Sender
@@ -23,6 +23,7 @@ from shards.engine.strategy import Leg
 
 VERSION: Final = 1
 _AT_ID: Final = 56
+_RARE_SIZE: Final = 40
 
 
 def save_root(root: Root) -> bytes:
@@ -112,6 +113,10 @@ def _save_order(out: BytesWriter, order: Order) -> None:
     order.write_id(out)
     if order.legs is not None:
         out.write(order.legs)
+    if order.flags & r.RARE:
+        rare = order.rare()
+        for word in (order.reserve, rare.display, rare.price2, rare.peg, rare.timed_peg):
+            write_i64_le(out, word)
 
 
 def _load_order(root: Root, data: bytes, at: i64) -> i64:
@@ -123,5 +128,12 @@ def _load_order(root: Root, data: bytes, at: i64) -> i64:
     order.turn = read_i64_le(data, at + 48)
     if root.orders.is_taken(order):
         raise LaSalleError(f"root {format_symbol(root.word)} was saved with one id twice")
-    rest(root, order)
-    return at + r.SIZE + (0 if order.legs is None else len(order.legs))
+    at += r.SIZE + (0 if order.legs is None else len(order.legs))
+    if order.flags & r.RARE:
+        rare = order.rare()
+        words = [read_i64_le(data, at + offset) for offset in range(0, _RARE_SIZE, 8)]
+        order.reserve, rare.display, rare.price2, rare.peg, rare.timed_peg = words
+        at += _RARE_SIZE
+    queue = order.half.queue_for(order)
+    place(root, order, queue, queue.last)
+    return at

@@ -24,7 +24,9 @@ class _Before:
         self.indexed = order.indexed
         self.ahead = order.ahead
         self.leaves = order.leaves
+        self.reserve = order.reserve
         self.filled = order.filled
+        self.turn = order.turn
 
 
 @final
@@ -33,6 +35,8 @@ class Trial:
         self.first_fill_only = first_fill_only
         self._events_size: i64 = len(root.tape.out)
         self._matches = root.matches
+        self._turns = root.turns
+        self._woken: int = len(root.woken)
         self._changes: list[_Before] = []
         self._generations = root.spreads.generations
         self._ready: i64 = len(root.spreads.ready)
@@ -51,7 +55,9 @@ class Trial:
             order = before.order
             lift(order)
             order.leaves = before.leaves
+            order.reserve = before.reserve
             order.filled = before.filled
+            order.turn = before.turn
             if before.resting:
                 place(root, order, order.half.queue_for(order), before.ahead)
             elif before.indexed and not order.indexed:
@@ -64,4 +70,6 @@ class Trial:
         root.spreads.generations = self._generations
         root.spreads.keep_ready(self._ready)
         root.matches = self._matches
+        root.turns = self._turns
+        del root.woken[self._woken :]
         root.tape.out.truncate(self._events_size)

@@ -82,7 +82,9 @@ class Watcher:
         # So it could be honoured in full.
         others = [(other.ratio, other.half.opposite.lit.best) for other in leg.wing.legs if other is not leg]
         owners = leg.wing.half.lit.best.orders()
-        assert all(sum(order.leaves for order in level.orders()) >= leg.size * ratio for ratio, level in others)
+        assert all(
+            sum(order.leaves - order.reserve for order in level.orders()) >= leg.size * ratio for ratio, level in others
+        )
         assert sum(owner.leaves for owner in owners) >= leg.size
         assert leg.rank - sum(ratio * level.rank for ratio, level in others) <= owners[0].rank
 

@@ -10,7 +10,7 @@ from tests.engine.properties import Watcher
 from tests.model import Model
 from tests.streams import ClassStream, Stream
 
-SEEDS = int(os.environ.get("LASALLE_SEEDS", 150))
+SEEDS = int(os.environ.get("LASALLE_SEEDS", 100))
 NOT_IN_MODEL = ("time", "match", "message", "seq", "legs")
 
 

@@ -1,6 +1,7 @@
 """Real processes under load, killed and moved. LASALLE_KILLS=50 makes it the long run: 50 kills, 200 moves."""
 
 import os
+import re
 import signal
 import tempfile
 import threading
@@ -47,7 +48,7 @@ def trade(endpoint, firm, roots, enough):
         while not enough.is_set() and sent < MOST_COMMANDS:
             commands = [random.choice(streams).firms_command() for _ in range(random.randint(1, 100))]
             # How long a restarted publisher takes decides when pegs trade, so there are none.
-            commands = [command for command in commands if "silent" not in command.get("type", "")]
+            commands = [command for command in commands if not re.search("silent|peg", command.get("type", ""))]
             sent += len(commands)
             client.send(commands)
             sort(oracle.send(commands), expected)

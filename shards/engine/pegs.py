@@ -1,0 +1,43 @@
+"""The pegs of section 4, which unlike silent orders are repriced on every change of the NBBO."""
+
+from mypy_extensions import i64
+
+from lasalle import records as r
+from shards.engine.actions import lift, rest
+from shards.engine.book import Book
+from shards.engine.order import NONE, Order, oldest_first
+from shards.engine.root import Root
+
+
+def peg_rank(root: Root, order: Order) -> i64:
+    """Within its cap. NONE while the NBBO is not valid."""
+    half = order.half
+    if not (root.feed_live and half.book.has_valid_nbbo()):
+        return NONE
+    if order.type == r.MID_PEG:
+        return min(order.rank, half.sign * half.book.midpoint())
+    followed = half.national() if order.type == r.PRIMARY_PEG else -half.opposite.national()
+    return min(order.rank, followed - order.rare().price2)
+
+
+def reprice(root: Root, book: Book, settled: bool) -> None:
+    """Of a valid NBBO. A peg whose price has moved takes a new time, but only once the command is `settled` (10.1)."""
+    orders = oldest_first([order for half in [book.bids, book.asks] for order in half.pegs.orders()])
+    for order in orders:
+        lift(order)
+        rare = order.rare()
+        rare.peg = peg_rank(root, order)
+        if settled and rare.peg != rare.timed_peg:
+            rare.timed_peg = rare.peg
+            root.turns += 1
+            order.turn = root.turns
+    for order in oldest_first(orders):
+        rest(root, order)
+
+
+def follow_lift(root: Root, book: Book) -> None:
+    """A replace has taken its order out of the book, and is about to arrive against the NBBO that is left (1.3)."""
+    if book.series == 0 and book.watched and not book.is_as_seen(root.feed_live):
+        book.pegs_unsettled = True
+        if root.feed_live and book.has_valid_nbbo():
+            reprice(root, book, False)
