@@ -22,8 +22,8 @@ if os.environ.get("LASALLE_PURE") != "1":
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     compiled = mypycify([*options, *COMPILED], group_name="lasalle._compiled")
     for extension in compiled:
-        # Without this, calls between our own functions go through the dynamic linker and are never inlined.
-        extension.extra_compile_args = [*extension.extra_compile_args, "-fno-semantic-interposition"]
+        # Without these, calls between our own functions go through the dynamic linker and are never inlined.
+        extension.extra_compile_args = [*extension.extra_compile_args, "-fvisibility=hidden", "-fno-plt"]
     extensions += compiled
 
 setup(ext_modules=extensions)

@@ -283,7 +283,7 @@ def _whole(value: Any, field: str, least: int, most: int, reason: int) -> i64:
 
 def _optional_qty(command: Command, field: str, least: int) -> i64:
     value = command.get(field)
-    return 0 if value is None else _whole(value, field, least, r.MAX_QTY, r.BAD_QTY)
+    return i64(0) if value is None else _whole(value, field, least, r.MAX_QTY, r.BAD_QTY)
 
 
 def _optional_price(command: Command, field: str) -> i64:

@@ -57,8 +57,8 @@ def _prevents_self_trade(root: Root, order: Order, wing: Wing, contra: Order | N
 
 def cost_in_leg_books(wing: Wing) -> i64:
     """Beyond any limit if not even one unit can be had there."""
-    cost = NONE if wing.strategy.has_stock else derived_cost(wing)  # 5.5
-    return ANY + 1 if cost == NONE or units_available(wing) == 0 else cost
+    cost = i64(NONE) if wing.strategy.has_stock else derived_cost(wing)  # 5.5
+    return i64(ANY + 1) if cost == NONE or units_available(wing) == 0 else cost
 
 
 def first_contra(order: Order, most: i64) -> Order | None:

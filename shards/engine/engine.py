@@ -25,6 +25,7 @@ class Engine:
         self.tape = Tape()
         self.roots: dict[int, Root] = {}
         self._by_word: Table[Root] = Table()
+        self._last: Root | None = None
         self.defaults: Defaults = {}
         self.feed_live = True
         self.parcels: dict[int, bytes] = {}  # Roots that have left, until their new shard has them.
@@ -61,9 +62,12 @@ class Engine:
 
     def _root(self, word: i64) -> Root | None:
         """Commands for a root that has left can only be repeats of ones that it took with it."""
-        root = self._by_word.get(word)
-        if root is None and word not in self.parcels:
-            return self._list(word)
+        root = self._last
+        if root is None or root.word != word:
+            root = self._by_word.get(word)
+            if root is None and word not in self.parcels:
+                root = self._list(word)
+            self._last = root
         return root
 
     def _list(self, word: i64) -> Root:
@@ -121,6 +125,7 @@ class Engine:
             self.parcels[word] = save_root(root)
             del self.roots[word]
             self._by_word.put(word, None)
+            self._last = None
             root.dispose()
         return self.parcels[word]
 
@@ -171,7 +176,7 @@ def _quote(root: Root, data: bytes, at: i64) -> None:
 
 
 def _set_away(half: Half, price: i64, size: i64, data: bytes, venue_at: i64) -> None:
-    half.away = NONE if price == 0 else price * half.sign
+    half.away = i64(NONE) if price == 0 else price * half.sign
     half.away_size = size
     half.away_venue0 = read_i64_le(data, venue_at)
     half.away_venue1 = read_i64_le(data, venue_at + 8)

@@ -141,7 +141,7 @@ def _is_on_tick(root: Root, order: Order, price: i64, data: bytes, at: i64, fiel
     if order.flags & r.COMPLEX:
         tick = root.settings.net_tick
     elif price > 0:
-        tick = CENT if order.type == r.SILENT else order.half.book.settings.tick(price)  # 3.4
+        tick = i64(CENT) if order.type == r.SILENT else order.half.book.settings.tick(price)  # 3.4
     else:
         root.tape.reject(data, at, r.BAD_PRICE, f"price must be above zero, not {format_price(price)}".encode())
         return False

@@ -81,7 +81,7 @@ def _age(leg: Leg) -> int:
 
 def _work_out(root: Root, wing: Wing) -> None:
     best = wing.half.lit.best
-    turn = 0 if best.first is None else best.first.turn
+    turn = i64(0) if best.first is None else best.first.turn
     if turn != wing.turn:
         wing.turn = turn
         root.spreads.by_age = None
@@ -90,7 +90,7 @@ def _work_out(root: Root, wing: Wing) -> None:
     eligible = turn != 0 and _is_inside_derived_market(wing, best.rank)
     for leg in wing.legs:
         wanted = _wanted_rank(leg, best.rank) if eligible else NONE
-        size = 0 if wanted == NONE else min(best.size, units_available(wing, leg))  # 5.8
+        size = i64(0) if wanted == NONE else min(best.size, units_available(wing, leg))  # 5.8
         _update(root, leg, wanted if size else NONE, size)
 
 

@@ -82,7 +82,7 @@ class Order:
 
     def price(self) -> i64:
         """As it was written, or 0 for none."""
-        return 0 if self.rank == ANY else self.rank * self.sign()
+        return i64(0) if self.rank == ANY else self.rank * self.sign()
 
     def sign(self) -> i64:
         """Of its side as written. A complex order's half goes by what it really does, and may differ."""

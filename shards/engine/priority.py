@@ -33,7 +33,7 @@ class Reach:
         contra = own.opposite
         valid = feed_live and own.book.has_valid_nbbo()
         midpoint = contra.sign * own.book.midpoint() if valid else NONE
-        protected = NONE if sweep else contra.away  # 2.3
+        protected = i64(NONE) if sweep else contra.away  # 2.3
         peg: i64 = NONE
         floor = max(-limit, protected)
         if limit == NONE:  # A peg without a price.
@@ -66,7 +66,7 @@ class Reach:
             self._consider(contra.lit.best.first, contra.lit.best.rank, _DISPLAYED)
         if contra.undisplayed:
             self._consider_silent(contra.post_mid, self._mid_rank, _POST_MID, turn)  # 3.5
-            turn = ANY if self._any_age else turn  # A repriced peg trades as an incoming order.
+            turn = i64(ANY) if self._any_age else turn  # A repriced peg trades as an incoming order.
             self._consider_silent(contra.silent, self._silent_rank, _UNDISPLAYED, turn)
             self._consider_silent(contra.silent_mid, self._mid_rank, _UNDISPLAYED, turn)
             self._consider_ladder(contra.hidden, _UNDISPLAYED, self._ceiling, ANY, turn)

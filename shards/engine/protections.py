@@ -16,7 +16,7 @@ def drill_floor(root: Root, order: Order, rank: i64) -> i64:
     price = max(rank, -rank)
     ticks = settings.drill_ticks(price)
     tick = settings.net_tick if order.flags & r.COMPLEX else settings.tick(price)
-    return NONE if ticks == 0 else rank - ticks * tick
+    return i64(NONE) if ticks == 0 else rank - ticks * tick
 
 
 def hand_over(root: Root, order: Order) -> None:

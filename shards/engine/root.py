@@ -46,6 +46,7 @@ class Root:
         self.spreads = Spreads()
         self.books: list[Book] = []
         self._by_series: Table[Book] = Table()
+        self._stock: Book | None = None
         self.turns: i64 = 0
         self.matches: i64 = 0
         self.unsettled: list[Book] = []  # Where an undisplayed order may now re-match.
@@ -57,11 +58,14 @@ class Root:
         self.messages: i64 = 0  # Since its load was last reported. No rule reads it.
 
     def book(self, series: i64) -> Book:
+        if series == 0 and self._stock is not None:
+            return self._stock
         book = self._by_series.get(series)
         if book is None:
             book = Book(self.word, series, _settings_of(self.word, self.defaults, self.named_settings, series, {}))
             self._by_series.put(series, book)
             self.books.append(book)
+            self._stock = book if series == 0 else self._stock
         return book
 
     def unsettle(self, book: Book) -> None:
