@@ -15,7 +15,7 @@ from lasalle import records as r
 from lasalle.decode import Event, decode_events
 from lasalle.encode import encode_commands
 from lasalle.errors import LaSalleError
-from lasalle.frames import BINARY, COMMANDS_START, WINDOW, Positions, unpack_events
+from lasalle.frames import BINARY, COMMANDS_START, MAX_FRAME_SIZE, WINDOW, Positions, unpack_events
 from lasalle.terms import check_name
 
 _COMMANDS_A_FRAME: Final = 2048
@@ -75,7 +75,10 @@ class Session:
     def _encode(self, commands: list[Any]) -> bytes:
         if self.binary:
             return COMMANDS_START + encode_commands(commands, self.firm)
-        return json.dumps(commands, default=str).encode()  # orjson would turn a NaN price into no price.
+        text = json.dumps(commands, default=str).encode()  # orjson would turn a NaN price into no price.
+        if len(text) > MAX_FRAME_SIZE:
+            raise ValueError(f"these commands make {len(text):,} bytes of JSON, and a frame holds {MAX_FRAME_SIZE:,}")
+        return text
 
     def submit_records(self, records: bytes) -> None:
         ops = records[:: r.SIZE]

@@ -15,11 +15,9 @@ from lasalle.errors import Refusal, shown
 from lasalle.prices import parse_price
 from lasalle.records import BAD_SYMBOL
 
-_STOCK: Final = re.compile(r"[A-Z][A-Z0-9.]{0,7}")
-_OPTION: Final = re.compile(r"([A-Z][A-Z0-9.]{0,5}) {0,5}([0-9]{6})([CP])([0-9]{8})")
-_ADVICE: Final = (
-    "a stock of up to 8 capitals, digits and dots, such as BRK.B, or an option in OSI form, such as XYZ270319C00045000"
-)
+_STOCK: Final = re.compile(r"[A-Z][A-Z0-9.]{0,7}(?<!\.)")
+_OPTION: Final = re.compile(r"([A-Z][A-Z0-9.]{0,5}(?<!\.)) {0,5}([0-9]{6})([CP])([0-9]{8})")
+_ADVICE: Final = "a stock such as BRK.B (up to 8 capitals, digits and inner dots) or an option like XYZ270319C00045000"
 
 
 def parse_symbol(symbol: object) -> tuple[int, int]:
@@ -48,7 +46,7 @@ def _parse(symbol: str) -> tuple[int, int]:
 
 def parse_root(root: object) -> int:
     if not isinstance(root, str) or not _STOCK.fullmatch(root):
-        raise Refusal(BAD_SYMBOL, f"root must be up to 8 capitals, digits and dots, not {shown(root)}")
+        raise Refusal(BAD_SYMBOL, f"root must be up to 8 capitals, digits and inner dots, not {shown(root)}")
     return int.from_bytes(root.encode(), "little")
 
 

@@ -135,6 +135,8 @@ class Sheet:
     def whole(self, cell: str, field: str) -> int:
         if cell.isascii() and cell.isdigit() and len(cell) < 20:
             return int(cell)
+        if self.delimiter != "," and re.fullmatch(r"[1-9][0-9]{0,2}\.000", cell):
+            raise ValueError(f"the point in {field} {shown(cell)} may mark decimals or thousands: write it without")
         digits, _, fraction = self.number(cell).partition(".")
         if not re.fullmatch("-?[0-9]{1,19}", digits) or fraction.strip("0"):
             raise ValueError(f"{field} must be a whole number, not {shown(cell)}")

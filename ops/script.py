@@ -9,7 +9,7 @@ from lasalle import Client
 from lasalle.decode import Event
 from lasalle.encode import DEFAULT_FIRM
 from lasalle.jsontext import parse_commands
-from lasalle.textfiles import Progress, read_lines
+from lasalle.textfiles import FileError, Progress, read_lines
 from shards import Exchange
 
 Emit = Callable[[list[Event]], None]
@@ -29,6 +29,8 @@ def read_script(path: Path, progress: Progress | None = None) -> Iterator[list[L
     size = 0
     for number, line in enumerate(read_lines(path, progress), 1):
         text = line.strip().encode()
+        if text == b"[" and number == 1:  # Read by lines, only its last command would be valid.
+            raise FileError(path, 1, "this is one JSON array over many lines: write one command a line")
         if text:
             chunk.append(Line(number, text, parse_commands(text)))
             size += len(text)

@@ -135,6 +135,7 @@ class ClassStream(Stream):
 
     def complex_order(self):
         order = super().order()
+        order["id"] = order["id"].removesuffix(" stop")
         legs, worth = self.legs()
         for field in ("symbol", "type", "price", "display", "stop_price"):
             order.pop(field, None)

@@ -90,6 +90,7 @@ def test_taq_has_lots_conditions_and_no_quotes_overnight(file):
         (PLAIN.replace("9.99", "9,99"), "line 4: the row has 8 cells"),
         (PLAIN.replace("09:30:01", "1/2/2018 9:30"), "line 3: time must be"),
         (PLAIN.replace(",", ";").replace("1200", "1,200"), "line 2: the comma in '1,200' may mark"),
+        (PLAIN.replace(",", ";").replace("1200", "1.000"), "line 2: the point in ask_size '1.000' may mark"),
         (PLAIN.replace("venue", "place"), "no header with the columns"),
         (gzip.compress(PLAIN.encode())[:-20], "cannot read"),
         ("", "no header"),
@@ -131,6 +132,8 @@ def test_lobster_orders_from_before_the_file_take_their_place_by_id(file):
     assert astuple(replay(flow, file("\n".join(tops), "book"))) == (2, 1, 7, 6)
     with pytest.raises(LaSalleError, match="must be a pair"):
         replay(flow, file("\n".join(tops[1:]), "book"))
+    with pytest.raises(LaSalleError, match="line 2: size must be"):
+        replay(file("time,type,id,size,price,side\nn/a,1,20,x,100000,1"), None)
 
 
 def test_databento_modifies_clears_and_fixed_point_prices(file):

@@ -81,6 +81,7 @@ def serve(
     )
     log_to_stderr("supervisor")
     supervisor = Supervisor(plan)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]  # Ignored under nohup.
+    for number in (signal.SIGINT, signal.SIGTERM, *hangup):
         signal.signal(number, lambda *_: setattr(supervisor, "stopping", True))
     supervisor.run(lambda: print(f"LaSalle is ready: orders on {plan.listeners['orders'][0]}", flush=True))

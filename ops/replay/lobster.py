@@ -79,7 +79,7 @@ def _numbers(sheet: Sheet) -> Iterator[list[str]]:
     """The files have no header, but people add one."""
     started = False
     for cells in sheet:
-        started = started or not any(letter.isalpha() for letter in cells[0])
+        started = started or sum(cell[-1:].isdecimal() and cell[:1] in "-0123456789" for cell in cells) > 1
         if started:
             yield cells
 

@@ -49,8 +49,8 @@ class Child:
         inherited = [lock_file, theirs.fileno(), *(plan.listeners[name][1] for name in _LISTENERS.get(self.role, ()))]
         # -P keeps the working directory off the path, where a folder named `router` would shadow ours.
         command = [sys.executable, "-P", "-m", "ops.venue.roles", plan.run, str(theirs.fileno()), *self.name.split()]
-        # The child inherits the mask, so Ctrl-C reaches only the supervisor, which stops it in good order.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # The child inherits the mask, so a terminal's signals reach only the supervisor, which stops it in good order.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
         try:
             self.process = subprocess.Popen(
                 command,

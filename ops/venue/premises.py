@@ -106,7 +106,9 @@ def listen(endpoint: str) -> tuple[socket.socket, str]:
             endpoint = "tcp://{}:{}".format(*listener.getsockname())
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
-        raise LaSalleError(f"cannot listen on {endpoint}: {cause.lower()}") from None
+        # The system's own words are "already in use", and scripts wait for a line with "ready" in it.
+        cause = "the address is in use" if error.errno == errno.EADDRINUSE else cause.lower()
+        raise LaSalleError(f"cannot listen on {endpoint}: {cause}") from None
     listener.setblocking(False)
     return listener, endpoint
 

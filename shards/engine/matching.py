@@ -24,7 +24,7 @@ def arrive(root: Root, order: Order) -> None:
     order.turn = root.turns
     book = order.half.book
     plain = order.type == r.LIMIT and order.flags == 0 and order.stp == 0 and order.tif != r.FOK
-    if plain and not book.watched and not book.settings.drills:
+    if plain and ((not book.watched and not book.settings.drills) or _reaches_nothing(order)):
         _match_displayed(root, order)
         if order.leaves:
             _leave(root, order, NONE)
@@ -37,6 +37,11 @@ def arrive(root: Root, order: Order) -> None:
     floor = _match_on_terms(root, order)
     if order.leaves:
         _leave(root, order, floor)
+
+
+def _reaches_nothing(order: Order) -> bool:
+    contra = order.half.opposite
+    return contra.undisplayed == 0 and order.rank + max(contra.lit.best.rank, contra.leg_rank) < 0
 
 
 def _match_displayed(root: Root, order: Order) -> None:

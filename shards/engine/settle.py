@@ -17,7 +17,7 @@ from shards.engine.strategy import Strategy, Wing
 def settle(root: Root, changed: Book | None) -> None:
     if changed is not None:
         leg_orders.touch(root, changed)
-    while True:
+    while root.spreads.ready or root.unsettled or root.woken:
         leg_orders.refresh(root)
         for book in root.unsettled:
             if book.series == 0:

@@ -1,11 +1,12 @@
 """Rules 1 and 2."""
 
 import gc
+import sys
 
-import psutil
 import pytest
 
-from lasalle import away, buy, cancel, order, replace, sell
+from lasalle import away, buy, cancel, option_symbol, order, replace, sell
+from lasalle.spreads import leg
 from shards import Exchange
 from tests.engine.brief import brief
 
@@ -150,14 +151,16 @@ def test_open_orders_are_the_firms_own_oldest_first(exchange):
     ]
 
 
-def test_an_exchange_that_is_dropped_gives_its_memory_back():
-    orders = [buy("XYZ", 1, 1 + number % 50, id=str(number)) for number in range(20_000)]
+def test_a_dropped_exchange_leaves_no_order_or_strategy_behind():
+    legs = [[leg(CALL), leg(option_symbol("XYZ", "2027-03-19", "put", strike))] for strike in range(1, 500)]
+    orders = [buy("XYZ", 1, 1 + number % 50) for number in range(2000)] + [sell(CALL, 9, 1)]
+    orders += [buy(some, 1, 2) for some in legs] + [cancel(CALL, "none"), *(sell(some, 1, 2) for some in legs[::2])]
 
-    def memory_after(runs):
+    def blocks_after(runs):
         for _ in range(runs):
             Exchange().send(orders)
+        for _ in range(3):  # Breaking one cycle frees the next.
             gc.collect()
-        return psutil.Process().memory_info().rss
+        return sys.getallocatedblocks()
 
-    # Leaked, fifteen of them would hold 50 MB.
-    assert -memory_after(3) + memory_after(15) < 20 << 20
+    assert -blocks_after(2) + blocks_after(10) < 500

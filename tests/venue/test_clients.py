@@ -108,6 +108,8 @@ def test_errors_say_what_is_wrong(venue, serve, tmp_path):
         venue.client(cursor="{}")
     with pytest.raises(LaSalleError, match="another data directory"):
         serve(data=tmp_path / "other").client(cursor=venue.client().cursor)
+    with pytest.raises(ValueError, match="a frame holds"):
+        venue.client(wire="json").send(buy("XYZ", 1, 1, id="x" * (17 << 20)))
     with venue.client() as client, pytest.raises(TypeError, match="send takes a dict"):
         client.send("buy")
     with pytest.raises(LaSalleError, match="closed"):

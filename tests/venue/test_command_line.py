@@ -56,6 +56,11 @@ def test_run_gives_each_root_the_same_events_through_shards(tmp_path):
     assert sorted(there, key=lambda event: event["symbol"][:3]) == sorted(here, key=lambda event: event["symbol"][:3])
 
 
+def test_run_refuses_an_array_over_many_lines(tmp_path):
+    done = lasalle("run", script(tmp_path / "f", "[", buy("XYZ", 1, 1), "]"), status=1)
+    assert (done.stdout, "one command a line" in done.stderr) == ("", True)
+
+
 def test_run_holds_a_dialogue_on_standard_input():
     with subprocess.Popen([*LASALLE, "run", "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdin.write(b'{"op": "ping", "id": "p"}\n')

@@ -40,7 +40,7 @@ def test_two_venues_run_side_by_side_but_share_no_port_or_directory(serve, tmp_p
     for flags, line in [
         (
             ("--data", tmp_path / "third", "--listen", one.endpoint),
-            f"cannot listen on {one.endpoint}: address already in use",
+            f"cannot listen on {one.endpoint}: the address is in use",
         ),
         (("--data", one.data), f"{one.data} is in use by another venue (process {one.process.pid})"),
     ]:

@@ -106,4 +106,4 @@ def test_the_automatic_mode_evens_out_lasting_load(serve):
     settle(client, [buy(root, 1, 1) for root in ROOTS])
     heat(client, ["AAA", "CCC"], each=20_000)
     until(lambda: venue.home("AAA") != venue.home("CCC"))
-    assert venue.status()["moves"] == 1
+    assert venue.remote.ask(op="stats")["moves"] == 1

@@ -59,7 +59,19 @@ def test_a_padded_option_is_the_compact_one():
 
 @pytest.mark.parametrize(
     "symbol",
-    ["", "xyz", "A B", "XYZ\n", "ABCDEFGHI", ".A", "XYZ270230C00045000", "XYZ270319X00045000", "XYZ270319C00000000", 5],
+    [
+        "",
+        "xyz",
+        "A B",
+        "XYZ\n",
+        "ABCDEFGHI",
+        ".A",
+        "A.",
+        "XYZ270230C00045000",
+        "XYZ270319X00045000",
+        "XYZ270319C00000000",
+        5,
+    ],
 )
 def test_bad_symbols(symbol):
     with pytest.raises(ValueError, match=r"^symbol"):
