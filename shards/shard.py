@@ -172,10 +172,10 @@ class Shard:
         if not self._try_disk(lambda: self.journal.append(block, sync)):
             return False
         if announce:
+            self.journal.seal()
             body = answer.body if moves else block.second
             self._around.send(answer._replace(start=self._announced, end=block.end, body=body))
             self._announced = block.end
-            self.journal.seal()
         return True
 
     def _try_disk(self, write: Callable[[], None]) -> bool:

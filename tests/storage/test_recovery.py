@@ -29,6 +29,14 @@ def test_a_last_block_torn_at_any_byte_is_dropped_and_trading_goes_on(rig):
         assert rig.bids() == ([] if size < last.end else [["2.00", 1], ["1.00", 1]])
 
 
+def test_a_block_is_sealed_before_it_is_acknowledged(rig):
+    [path] = rig.files("journal")
+    last_kinds = []
+    rig.shard._around.send = lambda _: last_kinds.append([*blocks.read_blocks(RealDisk(), path, 0, 0, False)][-1].kind)
+    rig.send(buy("XYZ", 1, "1.00"))
+    assert last_kinds == [blocks.SEAL]
+
+
 @pytest.mark.parametrize("tail", [b"\0" * 4096, b"garbage" * 100, b"LSBK"])
 def test_rubbish_after_the_last_block_is_dropped(rig, tail):
     [path] = rig.files("journal")
