@@ -27,7 +27,6 @@ AT_TYPE: Final = 2
 AT_TIF: Final = 3
 AT_CAPACITY: Final = 4
 AT_STP: Final = 5
-AT_FLAGS: Final = 6
 AT_PRICE2: Final = 32
 AT_QTY2: Final = 44
 AT_SEQ: Final = 88

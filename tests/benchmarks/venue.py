@@ -79,33 +79,42 @@ def _probe(endpoint, symbol, moving, done, results):
 
 
 def move():
-    """Moving a root with 10,000 resting orders, and what a root on one of its two shards sees meanwhile."""
-    with serving("--shards", 2) as venue:
+    """Moving a root with 10,000 resting orders between shards 0 and 1, and what another root sees meanwhile."""
+    with serving("--shards", 3) as venue:
         client, ids = venue.client(), np.arange(10_000)
         entries = []
         for turn in range(9):
             entries.append(timed(client, resting("BIG", ids)))
             timed(client, bulk.cancels("BIG", ids[: len(ids) * (turn < 8)]))
-        spawn = multiprocessing.get_context("spawn")
-        moving, done, results = spawn.Event(), spawn.Event(), spawn.Queue()
-        spawn.Process(target=_probe, args=(venue.endpoint, "OTHER", moving, done, results), daemon=True).start()
-        time.sleep(1)
-        pauses = []
-        for turn in range(40):
-            time.sleep(0.05)
-            moving.set()
-            pauses.append(venue.remote.ask(op="move", root="BIG", shard=1 - turn % 2)["pause_ms"])
-            moving.clear()
-        done.set()
-        entry_ms, pause_ms = 1000 * statistics.median(entries), statistics.median(pauses)
-        print(
-            f"  entering them as an array {entry_ms:.1f} ms; pause median {pause_ms:.1f} ms, worst {max(pauses):.1f} ms"
-        )
-        print(f"  pause over entry: {pause_ms / entry_ms:.2f}")
-        for during, trips in results.get().items():
-            median, p99, worst = 1000 * np.percentile(trips, [50, 99, 100])
-            when = "during moves" if during else "otherwise"
-            print(f"  other root, {when:12}: median {median:.2f} ms, p99 {p99:.2f} ms, worst {worst:.2f} ms")
+        timed(client, bulk.cancels("OTHER", ["none"]))
+        entry_ms = 1000 * statistics.median(entries)
+        print(f"  entering them as an array: {entry_ms:.1f} ms")
+        for shard in (1, 2):
+            venue.remote.ask(op="move", root="OTHER", shard=shard)
+            pauses, trips = _move_to_and_fro(venue)
+            pause_ms = statistics.median(pauses)
+            print(f"  pause: median {pause_ms:.1f} ms ({pause_ms / entry_ms:.2f} of entry), worst {max(pauses):.1f} ms")
+            for during in (False, True):
+                median, p99, worst = 1000 * np.percentile(trips[during], [50, 99, 100])
+                when = "during moves" if during else "otherwise"
+                print(
+                    f"    a root on shard {shard}, {when:12}: median {median:.1f}, p99 {p99:.1f}, worst {worst:.1f} ms"
+                )
+
+
+def _move_to_and_fro(venue):
+    spawn = multiprocessing.get_context("spawn")
+    moving, done, results = spawn.Event(), spawn.Event(), spawn.Queue()
+    spawn.Process(target=_probe, args=(venue.endpoint, "OTHER", moving, done, results), daemon=True).start()
+    time.sleep(1)
+    pauses = []
+    for turn in range(40):
+        time.sleep(0.05)
+        moving.set()
+        pauses.append(venue.remote.ask(op="move", root="BIG", shard=1 - turn % 2)["pause_ms"])
+        moving.clear()
+    done.set()
+    return pauses, results.get()
 
 
 def recovery():

@@ -1,4 +1,4 @@
-"""The commands of the contract."""
+"""The commands of docs/protocol.md."""
 
 from collections import defaultdict
 
