@@ -30,11 +30,15 @@ def follow_nbbo(root: Root, book: Book) -> None:
 
 def first_to_rematch(root: Root, book: Book) -> Order | None:
     """The oldest order that could trade if it arrived now."""
-    first = older(_ready_at(root, book.bids.hidden), _ready_at(root, book.asks.hidden))
+    bids, asks = book.bids, book.asks
+    first: Order | None = None
+    if max(bids.hidden.best.rank, asks.hidden.best.rank) != NONE:
+        first = older(_ready_at(root, bids.hidden), _ready_at(root, asks.hidden))
     if root.feed_live and book.has_valid_nbbo():
-        first = older(first, older(_ready_at(root, book.bids.pegs), _ready_at(root, book.asks.pegs)))
+        if max(bids.pegs.best.rank, asks.pegs.best.rank) != NONE:
+            first = older(first, older(_ready_at(root, bids.pegs), _ready_at(root, asks.pegs)))
         if _silent_may_meet(book):
-            first = older(first, older(_ready_on(book.bids), _ready_on(book.asks)))
+            first = older(first, older(_ready_on(bids), _ready_on(asks)))
     return first
 
 
