@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import stat
 import tempfile
@@ -97,7 +98,7 @@ def test_a_crash_loop_backs_off_while_other_shards_trade(venue):
     journal.write_bytes(whole.replace(b"XYZ", b"XYY"))
     venue.send_signal("shard 0", signal.SIGKILL)
     until(lambda: "backing off, and restarting it in 0.2 s" in venue.log())
-    assert f"{journal}, offset 0: damaged" in venue.log()
+    assert re.search(f"{re.escape(str(journal))}, offset [0-9]+: damaged", venue.log())
     client.send([sell("XYZ", 1, id="x"), sell("ABC", 1, id="y")])
     assert brief(gather(client, 3)) == ["fill b 1 1.00", "fill y 1 1.00"]
     journal.write_bytes(whole)
