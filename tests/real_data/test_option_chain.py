@@ -7,7 +7,7 @@ from tests.engine.properties import Watcher
 from tests.engine.test_against_model import restore
 from tests.real_data import chain
 
-MINUTES = int(os.environ.get("LASALLE_MINUTES", 12))  # The day has 210.
+MINUTES = int(os.environ.get("LASALLE_MINUTES", 12))  # The day has 211.
 
 
 def test_the_goog_chain_against_five_thousand_spreads(data):
