@@ -23,6 +23,11 @@ def is_on_tick(settings, order, price):
     return price > 0 and price % tick == 0
 
 
+def is_in_cents(order, price):
+    """6.1, 6.2"""
+    return price is None or (price % CENT == 0 and (price > 0 or bool(order.legs)))
+
+
 def spread_side(legs):
     """The side on which these legs trade a vertical or an even-winged butterfly; None if they are neither."""
     if has_stock(legs) or len({expiry_and_right(leg.symbol) for leg in legs}) > 1:
@@ -47,6 +52,17 @@ def passes_strategy_check(settings, order, price):
     return side is None or side * debit >= 0  # 5.16
 
 
+def strategy_fault(market, order, price):
+    return None if passes_strategy_check(market.settings, order, price) else "strategy_price"
+
+
+def phase_fault(market, order):
+    """8.1"""
+    if market.is_open(order):
+        return "not_allowed" if order.tif == "opening" else None
+    return "not_open" if market.is_closed(order) or order.is_immediate or order.tif == "fok" else None
+
+
 def order_fault(market, order):
     """The first reason in the order of 10.8, or None."""
     if order.legs and not has_good_ratios(order.legs):
@@ -55,14 +71,10 @@ def order_fault(market, order):
         return "bad_price"
     if market.find(order.firm, order.id):
         return "duplicate_id"
-    if not passes_strategy_check(market.settings, order, order.price):
-        return "strategy_price"
-    return None
+    return phase_fault(market, order) or strategy_fault(market, order, order.price)
 
 
 def new_price_fault(market, order, price):
     if not is_on_tick(market.settings, order, price):
         return "bad_price"
-    if not passes_strategy_check(market.settings, order, price):
-        return "strategy_price"
-    return None
+    return strategy_fault(market, order, price)

@@ -2,83 +2,51 @@
 
 from collections import defaultdict
 
-from . import checks, leg_orders
-from .arrival import arrive
+from . import amendments, pairs, phases, responses, timers
+from .arrival import enter
+from .clock import Clock
 from .instruments import root_of
 from .market import AwayQuote, Market
-from .orders import Order
 from .prices import BUY, SELL, parse, show
 from .settling import settle
 
 
 class Model:
     def __init__(self):
-        self.markets = defaultdict(Market)
+        self.clock = Clock()
+        self.markets = defaultdict(lambda: Market(self.clock))
 
     def send(self, command):
         """The events that a command causes, in order."""
-        root = command.get("root") or root_of(command.get("symbol") or command["legs"][0]["symbol"])
+        if command["op"] == "ping":
+            return []
+        if command["op"] == "advance":
+            return self.advance(self.clock.ms + command["ms"])
+        symbols = [part["symbol"] for part in (command, *command.get("legs", [])) if part.get("symbol")]
+        root = command.get("root") or root_of(symbols[0])
+        for symbol in symbols:
+            self.markets[root].list_symbol(symbol)
+        return self.step(root, HANDLERS[command["op"]], command)
+
+    def step(self, root, action, argument):
         market = self.markets[root]
         market.events = []
-        HANDLERS[command["op"]](market, command)
+        action(market, argument)
         settle(market, stock=root)
         return market.events
 
+    def timers_due(self, ms):
+        pending = [(timer, root, o) for root, market in self.markets.items() for timer, o in timers.pending(market)]
+        return [(timer, root, order) for timer, root, order in pending if timer.due <= ms]
 
-def reject(market, command, reason):
-    firm = command.get("firm", "A")
-    market.events.append({"event": "rejected", "firm": firm, "id": command["id"], "reason": reason})
-
-
-def acknowledge(market, event, order):
-    terms = {"side": order.written_side, "qty": order.filled + order.leaves, "price": show(order.price)}
-    market.report(event, order, **terms, leaves=order.leaves)
-
-
-def enter(market, command):
-    order = Order(command)
-    if reason := checks.order_fault(market, order):
-        reject(market, command, reason)
-        return
-    if order.type == "market_to_limit":  # 2.5
-        order.price = market.nbbo(order.symbol)[-order.side]
-        if order.price is not None:
-            order.type = "limit"
-    market.orders.append(order)
-    acknowledge(market, "accepted", order)
-    arrive(market, order)
-
-
-def cancel(market, command):
-    if order := market.find(command.get("firm", "A"), command["id"]):
-        market.cancel(order, "user")
-    else:
-        reject(market, command, "unknown_order")
-
-
-def replace(market, command):
-    """2.7"""
-    order = market.find(command.get("firm", "A"), command["id"])
-    price = parse(command.get("price"))
-    if reason := checks.new_price_fault(market, order, price) if order else "unknown_order":
-        reject(market, command, reason)
-        return
-    leaves = command.get("leaves", command["qty"] - order.filled if "qty" in command else order.leaves)
-    if leaves <= 0:
-        market.cancel(order, "user")
-        return
-
-    keeps_place = price in (None, order.price) and leaves < order.leaves
-    order.leaves = leaves
-    if price is not None:
-        order.price = price
-    acknowledge(market, "replaced", order)
-    if keeps_place:
-        order.shown = min(order.shown, leaves)
-    else:
-        order.state = "incoming"
-        leg_orders.refresh(market)  # 5.11: it has left the book
-        arrive(market, order)
+    def advance(self, ms):
+        events = []
+        while due := self.timers_due(ms):
+            timer, root, order = min(due)
+            self.clock.ms = timer.due
+            events += self.step(root, timers.fire, order)
+        self.clock.ms = ms
+        return events
 
 
 def away(market, command):
@@ -104,4 +72,14 @@ def book(market, command):
     market.events.append({"event": "book", "symbol": symbol, "bids": levels(BUY), "asks": levels(SELL), "nbbo": nbbo})
 
 
-HANDLERS = {"order": enter, "cancel": cancel, "replace": replace, "away": away, "configure": configure, "book": book}
+HANDLERS = {
+    "order": enter,
+    "cancel": amendments.cancel,
+    "replace": amendments.replace,
+    "auction": pairs.auction,
+    "respond": responses.respond,
+    "away": away,
+    "configure": configure,
+    "phase": phases.phase,
+    "book": book,
+}

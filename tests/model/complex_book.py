@@ -5,7 +5,7 @@ Net prices here are debits: what the order in hand pays for a unit, negative if 
 
 from typing import NamedTuple
 
-from . import leg_orders, leg_prices, legging
+from . import drill, leg_orders, leg_prices, legging
 from .instruments import has_stock, reverse
 from .orders import Order
 from .prices import BUY, reaches
@@ -27,8 +27,14 @@ def step_in_leg_books(market, order):
     return Step(debit, units) if units else None
 
 
+def contras(market, order):
+    """At the end of a COA its responses rank with the resting orders (7.4)."""
+    orders = market.complex_queue(reverse(order.legs)) + market.answering(order)
+    return sorted(orders, key=lambda o: (-o.max_debit, o.time))
+
+
 def step_in_complex_book(market, order):
-    for contra in market.complex_queue(reverse(order.legs)):
+    for contra in contras(market, order):
         debit = -contra.max_debit
         if contra.time > order.time or not reaches(BUY, order.max_debit, debit):  # 5.4: the newer is incoming
             continue
@@ -59,22 +65,17 @@ def trade(market, order, step):
     market.fill(order, step.units, order.side * step.debit, "removed")
 
 
-def hand_off(market, order):
-    """Manual handling, as in 2.12."""
-    if order.manual == "none" or order.is_immediate:
-        market.cancel(order, "price_check")
-    else:
-        market.remove(order, "manual", to=order.manual)
-
-
 def match(market, order, next_step=best_step):
     checked = order.price is None and market.settings.get("strategy_check")
     had_credit = False
     while order.leaves and (step := next_step(market, order)):
-        if checked and had_credit and step.debit > 0:  # 5.16
-            hand_off(market, order)
+        price = order.side * step.debit
+        drills = next_step is not step_in_leg_books and drill.is_too_far(market, order, price)  # 10.9
+        if drills or (checked and had_credit and step.debit > 0):  # 2.12, 5.16
+            drill.hand_off(market, order)
         elif not market.prevent_self_trade(order, counterparties(market, order, step)):
             trade(market, order, step)
+            drill.note_fill(order, price)
             had_credit = had_credit or step.debit < 0
         leg_orders.refresh(market)  # 5.11
 

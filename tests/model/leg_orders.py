@@ -1,10 +1,10 @@
-"""Leg orders (5.6 to 5.12): what resting complex orders put in the simple books."""
+"""Leg orders (5.6 to 5.13): what resting complex orders put in the simple books."""
 
 from typing import NamedTuple
 
 from . import legging
 from .instruments import Leg, has_stock, reverse
-from .prices import BUY, best, locks
+from .prices import BUY, best, locks, reaches
 
 
 class LegOrder(NamedTuple):
@@ -60,13 +60,22 @@ def work_out(market, orders, leg):
     return LegOrder(legs, leg, price, size)
 
 
+def waits_for_auction(market, leg_order):
+    """5.13. On either side, that is a new leg order whose price reaches the start price."""
+    if any(o.identity == leg_order.identity for o in market.leg_orders):
+        return False
+    starts = [o.side * o.auction.start for o in market.auctioned() if o.symbol == leg_order.leg.symbol]
+    return any(reaches(leg_order.leg.side, leg_order.price, start) for start in starts)
+
+
 def wanted(market):
     """Oldest complex order first, and its legs in symbol order (5.12, 10.4, 10.11)."""
     groups = [owners(market, legs) for legs in market.strategy_sides() if not has_stock(legs)]
-    groups = [orders for orders in groups if orders and is_inside_derived_market(market, orders[0])]
+    groups = [orders for orders in groups if orders and market.is_open(orders[0])]
+    groups = [orders for orders in groups if is_inside_derived_market(market, orders[0])]
     groups.sort(key=lambda orders: orders[0].time)
     worked_out = [work_out(market, orders, leg) for orders in groups for leg in orders[0].legs]
-    return [leg_order for leg_order in worked_out if leg_order]
+    return [leg_order for leg_order in worked_out if leg_order and not waits_for_auction(market, leg_order)]
 
 
 def lock_each_other(one, other):

@@ -15,18 +15,22 @@ class AwayQuote(NamedTuple):
 
 
 class Market:
-    def __init__(self):
+    def __init__(self, clock):
+        self.clock = clock
         self.settings = Settings()
         self.away_quotes = []  # oldest first
         self.orders = []  # every live order
         self.leg_orders = []
         self.last_nbbo = {}  # by stock, as of the last time pegs were repriced
-        self.clock = 0
+        self.phases = {}  # of every listed symbol
+        self.root_phase = "open"  # the phase in which a new symbol is listed
+        self.sequence = 0
         self.events = []
 
     def now(self):
-        self.clock += 1
-        return self.clock
+        """A time for priority, later than any before. It has nothing to do with the clock."""
+        self.sequence += 1
+        return self.sequence
 
     def scratch_copy(self):
         """A market to try an order on. It shares only what matching never changes."""
@@ -35,6 +39,17 @@ class Market:
         scratch.leg_orders = list(self.leg_orders)
         scratch.events = []
         return scratch
+
+    # Phases (8.1)
+
+    def list_symbol(self, symbol):
+        self.phases.setdefault(symbol, self.root_phase)
+
+    def is_open(self, order):
+        return all(self.phases[symbol] == "open" for symbol in order.symbols)
+
+    def is_closed(self, order):
+        return any(self.phases[symbol] == "closed" for symbol in order.symbols)
 
     # Orders
 
@@ -63,6 +78,13 @@ class Market:
 
     def strategy_sides(self):
         return {o.legs for o in self.orders if o.legs and o.state == "resting"}
+
+    def auctioned(self):
+        """The orders whose auctions are running, oldest auction first."""
+        return sorted((o for o in self.orders if o.auction), key=lambda o: o.auction.time)
+
+    def answering(self, order):
+        return [o for o in self.orders if order.auction and o.answers == order.auction.time]
 
     # Quotes (1.2)
 
@@ -99,6 +121,31 @@ class Market:
     def report(self, event, order, **fields):
         self.events.append({"event": event, "firm": order.firm, "id": order.id, **fields})
 
+    def acknowledge(self, event, order):
+        terms = {"side": order.written_side, "qty": order.filled + order.leaves, "price": show(order.price)}
+        self.report(event, order, **terms, leaves=order.leaves)
+
+    def accept(self, order):
+        self.orders.append(order)
+        self.acknowledge("accepted", order)
+
+    def broadcast(self, event, order):
+        """The end of an auction repeats the terms of its start."""
+        auction = order.auction
+        price = None if auction.start is None else order.side * auction.start
+        terms = {"side": order.written_side, "qty": auction.qty, "price": show(price)}
+        self.events.append({"event": event, "mechanism": auction.mechanism, **terms})
+
+    def close_auction(self, order):
+        """End the order's auction, if it has one, and cancel what is left of its contra and responses (6.2)."""
+        if not order.auction:
+            return
+        for other in self.answering(order):
+            if other.state != "resting":
+                self.cancel(other, "auction_end")
+        self.broadcast("auction_end", order)
+        order.auction = None
+
     def fill(self, order, qty, price, liquidity):
         order.filled += qty
         order.leaves -= qty
@@ -106,13 +153,14 @@ class Market:
         self.report("fill", order, **terms, liquidity=liquidity)
         if not order.leaves:
             self.orders.remove(order)
+            self.close_auction(order)
 
-    def fill_resting(self, order, qty, price):
+    def fill_resting(self, order, qty, price, liquidity="added"):
         """Fill a simple order where it rests."""
-        self.fill(order, qty, price, "added")
+        self.fill(order, qty, price, liquidity)
         if order.is_displayed:
-            order.shown -= qty
-            if not order.shown:  # 2.8
+            order.shown = max(order.shown - qty, 0)  # an auction can take reserve size too (10.2)
+            if not order.shown and not order.held:  # 2.8
                 order.refill()
                 order.time = self.now()
         self.wake_stops(order.symbol, price)
@@ -127,9 +175,18 @@ class Market:
         self.report(event, order, qty=order.leaves, **fields)
         order.leaves = 0
         self.orders.remove(order)
+        self.close_auction(order)
 
     def cancel(self, order, reason):
         self.remove(order, "canceled", reason=reason)
+
+    def cancel_unheld(self, order, reason):
+        """Size that SAL holds cannot be canceled (7.6)."""
+        if order.held:
+            self.report("canceled", order, qty=order.leaves - order.held, reason=reason)
+            order.leaves, order.shown = order.held, 0
+        else:
+            self.cancel(order, reason)
 
     def prevent_self_trade(self, order, counterparties):
         """2.11. Says whether it canceled anything."""
@@ -137,7 +194,7 @@ class Market:
         if not order.stp or not own:
             return False
         if order.stp in ("cancel_oldest", "cancel_both"):
-            self.cancel(own, "self_trade")
+            self.cancel_unheld(own, "self_trade")
         if order.stp in ("cancel_newest", "cancel_both"):
             self.cancel(order, "self_trade")
         return True

@@ -1,6 +1,6 @@
 """An order, simple or complex."""
 
-from .instruments import Leg
+from .instruments import Leg, reverse
 from .prices import BUY, SELL, parse
 
 SILENT_TYPES = ("silent", "silent_mid", "silent_post_mid", "silent_mid_seeker")  # section 3
@@ -30,6 +30,8 @@ class Order:
         self.stop_price = parse(command.get("stop_price"))
         self.offset = parse(command.get("offset")) or 0
         self.stp = command.get("stp")
+        self.auction_price = parse(command.get("auction_price"))
+        self.match_to = parse(command.get("match_to"))
 
         # A simple order has a symbol. A complex one has legs instead, in symbol order and reversed for a
         # seller, so two orders are on one side of one strategy exactly when their legs are equal (5.1).
@@ -39,12 +41,32 @@ class Order:
         ]
         self.legs = tuple(sorted(legs))
 
-        self.state = "incoming"  # or "resting"; for a stop, "asleep" and then "woken"
+        # Or "resting"; for a stop, "asleep" and then "woken"; for a complex order entered before an opening,
+        # "waiting"; in an auction, "auctioned", "contra" or "response".
+        self.state = "incoming"
         self.time = None
         self.filled = 0
         self.leaves = command["qty"]
         self.shown = 0  # the displayed part of leaves, while it rests
         self.peg = None  # where a peg of section 4 was last priced
+        self.drill_from = None  # the price that drill-through counts from
+        self.auction = None  # the auction of this order, while it runs
+        self.answers = None  # for a contra, a response or a Customer PIP Order, the time of its auction
+        self.held = 0  # the part of leaves that SAL has taken out of what is shown
+        self.repeat = None  # the timer of its next COA
+
+    @property
+    def symbols(self):
+        return [leg.symbol for leg in self.legs] or [self.symbol]
+
+    @property
+    def book_side(self):
+        """Equal for orders on one side of one instrument."""
+        return self.legs or (self.symbol, self.side)
+
+    @property
+    def other_side(self):
+        return reverse(self.legs) or (self.symbol, -self.side)
 
     @property
     def is_silent(self):
@@ -73,10 +95,10 @@ class Order:
 
     @property
     def max_debit(self):
-        """The most a complex order will pay for a unit: negative if it wants a credit, None at market."""
+        """The most it will pay for a unit: negative if it wants a credit, None at market."""
         return None if self.price is None else self.side * self.price
 
     def refill(self):
-        """2.8"""
-        if self.is_displayed:
+        """2.8. A market order waiting for an opening shows nothing."""
+        if self.is_displayed and self.price is not None:
             self.shown = min(self.display or self.leaves, self.leaves)

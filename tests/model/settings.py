@@ -11,6 +11,20 @@ DEFAULTS = {
     "strategy_check": True,
     "leg_orders": True,
     "max_leg_orders": None,
+    "drill_ticks": None,
+    "pip_sweep_first": False,
+    "coa": False,
+    "hal": False,
+    "sal": False,
+    "open_width": None,
+    "open_range": None,
+    "coa_repeat_ms": None,
+    "pip_ms": 100,
+    "aim_ms": 100,
+    "sam_ms": 100,
+    "coa_ms": 100,
+    "sal_ms": 100,
+    "hal_ms": 20,
 }
 
 

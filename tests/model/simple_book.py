@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from . import leg_orders
+from . import drill, leg_orders, unrelated
 from .leg_orders import LegOrder
 from .orders import PEG_TYPES, Order
 from .pegs import fails_contingency, peg_price
@@ -29,7 +29,8 @@ def resting_price(order, nbbo, far_away):
 def queue(market, symbol, side, nbbo):
     """Everything that can trade on one side of a book, in the order of 2.1."""
     far_away = market.away_price(symbol, -side)
-    places = [Interest(resting_price(o, nbbo, far_away), o.tier, o) for o in market.resting(symbol, side)]
+    free = [o for o in market.resting(symbol, side) if o.shown or not o.held]  # 7.6
+    places = [Interest(resting_price(o, nbbo, far_away), o.tier, o) for o in free]
     places += [
         Interest(o.price, o.tier, leg_orders.owners(market, o.legs)[0], o) for o in market.leg_orders_in(symbol, side)
     ]
@@ -79,12 +80,18 @@ def trade(market, order, place, price):
 
 def match(market, order):
     nbbo = market.nbbo(order.symbol)  # 1.3
+    if order.state == "incoming":
+        unrelated.meet_pip(market, order, nbbo)
+        unrelated.meet_exposed(market, order, nbbo)  # 10.12
     while order.leaves and (found := next_trade(market, order, nbbo)):
         place, price = found
-        if fails_contingency(place.order, nbbo):  # 10.3, 10.9
+        if drill.is_too_far(market, order, price):  # 10.9
+            drill.hand_off(market, order)
+        elif fails_contingency(place.order, nbbo):  # 10.3
             market.cancel(place.order, "contingency")
         elif fails_contingency(order, nbbo):
             market.cancel(order, "contingency")
         elif not market.prevent_self_trade(order, [place.order]):
             trade(market, order, place, price)
+            drill.note_fill(order, price)
         leg_orders.refresh(market)  # 5.11
