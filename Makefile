@@ -36,7 +36,7 @@ build: .venv/built
 
 # A compiled module hides its source, so any change to the source rebuilds.
 .venv/built: .venv/installed setup.py $(SOURCES)
-	@echo "Compiling with mypyc; this takes about a minute."
+	@echo "Compiling with mypyc; this takes a minute or two."
 	rm -rf build/lib.*
 	find $(PACKAGES) -name '*.so' -delete
 	$(BIN)/python setup.py --quiet build_ext --inplace

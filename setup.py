@@ -6,7 +6,8 @@ from glob import glob
 from setuptools import Extension, setup
 
 MODULES = {
-    "lasalle": "records table prices symbols terms legs encode gate decode",
+    "lasalle": "records table prices symbols terms legs fields encode encode_orders encode_operator gate gate_fields "
+    "listing decode decode_notices risk",
     "nbbo": "consolidator publisher",
     "router": "connection lanes placement intake delivery",
     "shards": "quotes exchange",
@@ -20,7 +21,7 @@ if os.environ.get("LASALLE_PURE") != "1":
 
     # `make test` checks the types. Here only the build's own packages are installed.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    compiled = mypycify([*options, *COMPILED], group_name="lasalle._compiled")
+    compiled = mypycify([*options, *COMPILED], group_name="lasalle._compiled", debug_level="0")
     for extension in compiled:
         # Without these, calls between our own functions go through the dynamic linker and are never inlined.
         extension.extra_compile_args = [*extension.extra_compile_args, "-fvisibility=hidden", "-fno-plt"]

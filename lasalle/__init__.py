@@ -7,7 +7,7 @@ working in later releases.
 from typing import TYPE_CHECKING
 
 from lasalle.client import Client
-from lasalle.commands import away, buy, cancel, order, replace, sell
+from lasalle.commands import auction, away, buy, cancel, order, replace, respond, sell
 from lasalle.errors import LaSalleError
 from lasalle.prices import format_price, parse_price
 from lasalle.symbols import option_symbol, option_terms
@@ -20,6 +20,7 @@ __all__ = [
     "AsyncClient",
     "Client",
     "LaSalleError",
+    "auction",
     "away",
     "buy",
     "cancel",
@@ -29,6 +30,7 @@ __all__ = [
     "order",
     "parse_price",
     "replace",
+    "respond",
     "sell",
 ]
 

@@ -6,9 +6,9 @@ import asyncio
 import math
 from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Final, Self
+from typing import TYPE_CHECKING, Any, Final, Self, Unpack
 
-from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Wire
+from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Options, Wire
 from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
@@ -28,9 +28,16 @@ class AsyncClient:
     `async for` yields its events."""
 
     def __init__(
-        self, endpoint: str, firm: str = "A", *, cursor: str | None = None, wire: Wire = "binary", timeout: float = 30.0
+        self,
+        endpoint: str,
+        firm: str = "A",
+        *,
+        cursor: str | None = None,
+        wire: Wire = "binary",
+        timeout: float = 30.0,
+        **options: Unpack[Options],
     ) -> None:
-        self._channel = Channel(endpoint, firm, wire, cursor)
+        self._channel = Channel(endpoint, firm, wire, cursor, options)
         self._session = self._channel.session
         self._timeout = timeout
         self._work = asyncio.Event()

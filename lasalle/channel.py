@@ -7,13 +7,14 @@ import math
 import secrets
 import time
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Final, Literal
+from typing import TYPE_CHECKING, Any, Final, Literal, TypedDict
 
 import zmq
 
 from lasalle.errors import LaSalleError, shown
 from lasalle.frames import COMMANDS_START, WINDOW
 from lasalle.session import Session
+from lasalle.settings import unknown
 
 if TYPE_CHECKING:
     import numpy as np
@@ -35,12 +36,29 @@ _EVENTS: Final = int(zmq.EVENTS)
 _READABLE: Final = int(zmq.POLLIN)
 
 
+class Options(TypedDict, total=False):
+    subscribe: Sequence[Literal["auctions", "phases"]]  # The public notices to get. By default, those of auctions.
+    cancel_on_disconnect: float | None  # Seconds of silence after which the venue cancels this client's orders.
+
+
+def _hello_fields(options: Options) -> dict[str, object]:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(unknown("argument", name, Options.__annotations__))
+    fields: dict[str, object] = {"subscribe": options["subscribe"]} if "subscribe" in options else {}
+    silence = options.get("cancel_on_disconnect")
+    return fields if silence is None else fields | {"cancel_on_disconnect_ms": round(1000 * silence)}
+
+
 class Channel:
-    def __init__(self, endpoint: str, firm: str, wire: Wire, cursor: str | None) -> None:
+    def __init__(
+        self, endpoint: str, firm: str, wire: Wire, cursor: str | None, options: Options | None = None
+    ) -> None:
         if wire not in ("binary", "json"):
             raise ValueError(f'wire must be "binary" or "json", not {shown(wire)}')
         self.endpoint = endpoint
         self.session = Session(firm, 1 + secrets.randbelow(2**53), wire == "binary", cursor)
+        self.session.options = _hello_fields(options or {})
+        self._sent_at = 0.0
         self._active_at = 0.0
         self._heartbeats = 0
         self._progressed_at = time.time()
@@ -78,8 +96,11 @@ class Channel:
         if now - self._active_at > _HEARTBEAT_S and session.inbox_size < most_size:
             # A router that does not know us answers too, which is how we learn of a new one.
             self._socket.send(COMMANDS_START)
-            self._active_at = now
+            self._active_at = self._sent_at = now
             self._heartbeats += 1
+        elif now - self._sent_at > _HEARTBEAT_S and "cancel_on_disconnect_ms" in session.options and session.welcomed:
+            self._socket.send(COMMANDS_START)  # It is not enough that we hear the venue.
+            self._sent_at = now
         while int(self._socket.getsockopt(_EVENTS)) & _READABLE and session.inbox_size < most_size:
             self._receive()
         if self._heartbeats > _UNANSWERED_HEARTBEATS:

@@ -9,9 +9,9 @@ import time
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Final, Self
+from typing import TYPE_CHECKING, Any, Final, Self, Unpack
 
-from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Wire
+from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Options, Wire
 from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
@@ -32,13 +32,21 @@ class Client:
     order for its root, through any crash, restart or move. Threads may share one.
 
     `cursor` resumes the events of an earlier client. `timeout` is how long, in seconds, a call waits
-    for a venue that makes no progress before it raises LaSalleError.
+    for a venue that makes no progress before it raises LaSalleError. `subscribe` and
+    `cancel_on_disconnect` are as in `channel.Options`.
     """
 
     def __init__(
-        self, endpoint: str, firm: str = "A", *, cursor: str | None = None, wire: Wire = "binary", timeout: float = 30.0
+        self,
+        endpoint: str,
+        firm: str = "A",
+        *,
+        cursor: str | None = None,
+        wire: Wire = "binary",
+        timeout: float = 30.0,
+        **options: Unpack[Options],
     ) -> None:
-        self._channel = Channel(endpoint, firm, wire, cursor)
+        self._channel = Channel(endpoint, firm, wire, cursor, options)
         self._session = self._channel.session
         self._timeout = timeout
         self._lock = threading.Lock()

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 Price = str | int | float | Decimal
 Side = Literal["buy", "sell", "sell_short", "sell_short_exempt"]
+Capacity = Literal["customer", "professional", "market_maker", "broker_dealer", "away_broker_dealer"]
 Command = dict[str, Any]
 
 
@@ -36,8 +37,10 @@ class Terms(TypedDict, total=False):
         "silent_post_mid",
         "silent_mid_seeker",
     ]
-    tif: Literal["day", "gtc", "ioc", "fok"]
-    capacity: Literal["customer", "professional", "market_maker", "broker_dealer", "away_broker_dealer"]
+    tif: Literal["day", "gtc", "ioc", "fok", "opening", "gtt"]
+    expire_time: int | str
+    auction_price: Price
+    capacity: Capacity
     aon: bool
     iso: bool
     post_only: bool
@@ -89,6 +92,36 @@ def replace(
         stop_price=stop_price,
         firm=firm,
     )
+
+
+def auction(
+    mechanism: Literal["pip", "aim", "sam", "ctc", "qcc"],
+    agency: Command,
+    price: Price,
+    *,
+    id: str | None = None,
+    capacity: Capacity | None = None,
+    match_to: Price | None = None,
+    unpaired: bool | None = None,
+) -> Command:
+    """Pair an order, as `buy` or `sell` made it, with a contra that guarantees it at `price`."""
+    contra = _given(id=id or secrets.token_hex(8), price=price, capacity=capacity, match_to=match_to)
+    return agency | _given(op="auction", mechanism=mechanism, contra=contra, unpaired=unpaired)
+
+
+def respond(
+    broadcast: dict[str, Any],
+    qty: int,
+    price: Price,
+    *,
+    id: str | None = None,
+    capacity: Capacity | None = None,
+    firm: str | None = None,
+) -> Command:
+    """Answer an `auction_start` event, on the other side."""
+    side: Side = "sell" if broadcast["side"] == "buy" else "buy"
+    terms = _given(op="respond", id=id, capacity=capacity, firm=firm)
+    return order(broadcast.get("legs") or broadcast["symbol"], side, qty, price) | terms
 
 
 def away(

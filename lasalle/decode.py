@@ -6,6 +6,7 @@ from librt.strings import read_i32_le, read_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
+from lasalle.decode_notices import decode_indicative, decode_notice
 from lasalle.legs import legs_after, legs_as_json
 from lasalle.prices import format_price
 from lasalle.symbols import format_symbol
@@ -19,12 +20,20 @@ EVENT_NAMES: Final = {
     r.CANCELED: "canceled",
     r.ROUTED: "routed",
     r.MANUAL: "manual",
+    r.RELEASED: "released",
+    r.AUCTION_START: "auction_start",
+    r.AUCTION_END: "auction_end",
+    r.PHASE_CHANGE: "phase",
+    r.INDICATIVE: "indicative",
     r.REJECTED: "rejected",
     r.DEPTH: "book",
     r.PONG: "pong",
     r.OPEN_ORDER: "open_order",
     r.ORDERS_END: "orders_end",
     r.GAP: "gap",
+    r.PENDING_ORDER: "pending_order",
+    r.PENDING_END: "pending_end",
+    r.CANCEL_ALL_END: "cancel_all_end",
 }
 
 
@@ -40,7 +49,10 @@ def decode_events(data: bytes, firms: dict[int, str]) -> list[Event]:
                 _depth(event, data, at)
             elif kind == r.GAP:
                 event["message"] = r.read_text(data, at).decode("ascii")
-            elif kind == r.PONG or kind == r.ORDERS_END:
+            elif r.NOTICES <= kind < r.REPLIES:
+                _instrument(event, data, at)
+                decode_notice(event, data, at)
+            elif kind == r.PONG or kind == r.ORDERS_END or kind >= r.PENDING_END:
                 event["id"] = r.read_name(data, at + r.AT_ID, r.ID_SIZE) or None
             else:
                 event["firm"] = firms[read_i32_le(data, at + r.AT_FIRM)]
@@ -61,6 +73,10 @@ def _order_event(event: Event, kind: int, data: bytes, at: i64) -> None:
         return
     event["side"] = r.SIDES[data[at + r.AT_SIDE]]
     event["qty"] = read_i32_le(data, at + r.AT_QTY)
+    if kind == r.ROUTED or kind == r.MANUAL or kind == r.RELEASED:
+        event["ticket"] = read_i64_le(data, at + r.AT_REF)
+    elif at + r.SIZE < len(data) and data[at + r.SIZE] >= r.EXTENSION:
+        _ticket(event, data, r.extension(data, at, r.TICKET))
     if kind == r.CANCELED:
         event["reason"] = _named(r.REASONS, code)
         return
@@ -75,8 +91,18 @@ def _order_event(event: Event, kind: int, data: bytes, at: i64) -> None:
     if kind == r.FILL:
         event["liquidity"] = _named(r.LIQUIDITIES, code)
         event["match"] = read_i64_le(data, at + r.AT_REF)
-    elif kind == r.OPEN_ORDER:
+    elif kind == r.OPEN_ORDER or kind == r.PENDING_ORDER:
         event["type"] = _named(r.TYPES, code)
+
+
+def _ticket(event: Event, data: bytes, at: i64) -> None:
+    """Of an event about an order that is at a desk or at another venue. `at` is 0 for any other."""
+    if at != 0:
+        event["ticket"] = read_i64_le(data, at + r.AT_REF)
+        event["at"] = _named(r.DESKS, data[at + r.AT_SIDE])
+        if data[at + r.AT_SIDE] == r.AWAY_VENUE:
+            event["venue"] = r.read_name(data, at + r.AT_ID, r.VENUE_SIZE)
+            event["simulated"] = data[at + r.AT_CODE] != 0
 
 
 def _depth(event: Event, data: bytes, at: i64) -> None:
@@ -91,6 +117,9 @@ def _depth(event: Event, data: bytes, at: i64) -> None:
     event["nbbo"] = [_price(data, at + r.AT_PRICE, quoted & 1 != 0), _price(data, at + r.AT_QTY, quoted & 2 != 0)]
     if "legs" in event:
         event["derived"] = list(event["nbbo"])
+    if data[at + r.AT_CODE2] != r.OPEN:
+        event["phase"] = _named(r.PHASES, data[at + r.AT_CODE2])
+        event["indicative"] = decode_indicative(data, at)
 
 
 def _instrument(event: Event, data: bytes, at: i64) -> None:

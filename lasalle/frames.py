@@ -11,6 +11,8 @@ from lasalle.records import BAD_MESSAGE, OVER_LIMIT
 MAX_FRAME_SIZE: Final = 16 << 20
 WINDOW: Final = 1 << 16  # The most commands of one connection that the venue works on at a time.
 
+TOPICS: Final = ("auctions", "phases")  # Of public notices.
+
 BINARY: Final = b"\xb1"
 COMMANDS_START: Final = b"\xb1LSC\x01\0\0\0"
 _EVENTS_START: Final = b"\xb1LSE\x01\0\0\0"

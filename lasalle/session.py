@@ -36,6 +36,7 @@ class Session:
         self.firm = firm
         self.binary = binary
         self.welcomed = False
+        self.options: dict[str, object] = {}  # Further fields of the hello.
         self.last = 0  # The number of the last command.
         self.done = 0
         self.inbox: list[bytes | list[Event]] = []
@@ -111,7 +112,7 @@ class Session:
             "positions": self._positions,
             "earlier_sessions": self._earlier,
         }
-        return json.dumps(hello).encode()
+        return json.dumps(hello | self.options).encode()
 
     def next_frame(self) -> bytes | None:
         if not self.welcomed or not self._unsent or self._unsent[0].first > self.done + WINDOW:

@@ -12,6 +12,7 @@ from lasalle.records import BAD_MESSAGE, BAD_PRICE
 # instrument under its symbol.
 Defaults = dict[str, dict[str, Any]]
 
+MAX_TIMER_MS: Final = 86_400_000
 _MAX_BANDS: Final = 100
 
 
@@ -22,7 +23,7 @@ def _amount(name: str, value: object) -> object:
     return format_price(units)
 
 
-def _stock_tick(name: str, value: object) -> object:
+def _optional_amount(name: str, value: object) -> object:
     return None if value is None else _amount(name, value)
 
 
@@ -46,6 +47,23 @@ def _cap(name: str, value: object) -> object:
     return value
 
 
+def _distance(name: str, value: object) -> object:
+    units = None if value is None else parse_price(value, name)
+    if units is not None and units < 0:
+        raise Refusal(BAD_PRICE, f"{name} must be zero or more, or null for off, not {shown(value)}")
+    return None if units is None else format_price(units)
+
+
+def _duration(name: str, value: object) -> object:
+    if type(value) is not int or not 1 <= value <= MAX_TIMER_MS:
+        raise Refusal(BAD_MESSAGE, f"{name} must be a whole number from 1 to {MAX_TIMER_MS:,}, not {shown(value)}")
+    return value
+
+
+def _optional_duration(name: str, value: object) -> object:
+    return None if value is None else _duration(name, value)
+
+
 def _bands(name: str, value: object) -> object:
     if value is None:
         return None
@@ -60,7 +78,7 @@ def _bands(name: str, value: object) -> object:
 
 
 _SETTINGS: Final[dict[str, tuple[object, Callable[[str, object], object]]]] = {
-    "stock_tick": (None, _stock_tick),
+    "stock_tick": (None, _optional_amount),
     "option_tick": ("penny", _option_tick),
     "contingency_on_move": (False, _switch),
     "drill_ticks": (None, _bands),
@@ -68,8 +86,22 @@ _SETTINGS: Final[dict[str, tuple[object, Callable[[str, object], object]]]] = {
     "strategy_check": (True, _switch),
     "leg_orders": (True, _switch),
     "max_leg_orders": (None, _cap),
+    "pip_sweep_first": (False, _switch),
+    "coa": (False, _switch),
+    "hal": (False, _switch),
+    "sal": (False, _switch),
+    "pip_ms": (100, _duration),
+    "aim_ms": (100, _duration),
+    "sam_ms": (100, _duration),
+    "coa_ms": (100, _duration),
+    "hal_ms": (20, _duration),
+    "sal_ms": (100, _duration),
+    "coa_repeat_ms": (None, _optional_duration),
+    "open_width": (None, _distance),
+    "open_range": (None, _distance),
+    "simulate_away": (False, _switch),
 }
-_OF_A_WHOLE_CLASS: Final = ("net_tick", "strategy_check", "max_leg_orders")
+_OF_A_WHOLE_CLASS: Final = ("net_tick", "strategy_check", "max_leg_orders", "coa", "coa_ms", "coa_repeat_ms")
 DEFAULT_SETTINGS: Final[dict[str, Any]] = {name: default for name, (default, _) in _SETTINGS.items()}
 
 

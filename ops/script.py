@@ -71,7 +71,7 @@ def run_here(exchange: Exchange, chunks: Iterable[list[Line]], emit: Emit) -> No
 
 
 def run_through(operator: Client, chunks: Iterable[list[Line]], emit: Emit) -> None:
-    """The operator hears every firm, but only the events of those in the file are passed on."""
+    """The operator hears every firm, but only the events of those in the file are passed on, and tickets'."""
     numbering = _Numbering()
     firms = {None, DEFAULT_FIRM}
     for chunk in chunks:
@@ -81,7 +81,7 @@ def run_through(operator: Client, chunks: Iterable[list[Line]], emit: Emit) -> N
         for frame, count in _frames(chunk):
             operator._send_frame(frame, count)
         operator.flush()
-        emit(numbering.mark([event for event in operator.events() if event.get("firm") in firms]))
+        emit(numbering.mark([event for event in operator.events() if event.get("firm") in firms or "ticket" in event]))
 
 
 def _frames(chunk: list[Line]) -> Iterator[tuple[bytes, int]]:

@@ -5,6 +5,7 @@
     lanes               what each worker has been sent and has not yet answered
     delivery            events, live or from the journals, to their owners
     registry, moves     where each root lives, and changing that
+    guards, disconnects firms' limits and kill switches, and sessions that fall silent
     loads, control      what the operator sees and asks
     router              all of these together, without sockets
 

@@ -8,6 +8,7 @@ from typing import final
 from mypy_extensions import i64
 
 from lasalle.errors import Refusal
+from lasalle.risk import Watch
 
 
 class Sent(Enum):
@@ -33,6 +34,8 @@ class Connection:
         self.binary = False
         self.resumable = False
         self.closed = False
+        self.topics: i64 = 0  # The notices that it gets: a bit for each of `frames.TOPICS`.
+        self.cancel_after_ms = 0  # Of silence. 0 is never.
 
         # Commands.
         self.backlog: deque[bytes | Refusal] = deque()  # Frames that have not been looked at.
@@ -40,6 +43,8 @@ class Connection:
         self.records = b""  # The frame that is being taken in,
         self.at: i64 = 0  # up to here.
         self.acting_firm = firm  # Only an operator's differs from `firm`.
+        self.watch: Watch | None = None  # Over that firm.
+        self.waits_for_counts = False
         self.next_seq: i64 = 1
         self.done: i64 = 0
         self.unanswered: list[int] = []  # The first number in each request that holds commands of ours.

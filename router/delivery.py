@@ -1,4 +1,4 @@
-"""Events, to their owners alone.
+"""Events to their owners alone, and notices to those who subscribe.
 
 A connection is either *live*, and gets events as the shards answer, or *behind*, and is served from
 the journals. It falls behind when it resumes, when it stops reading, and when the router itself
@@ -41,15 +41,19 @@ class Delivery:
         self._firm_names = firm_names
         self._by_firm: dict[int, list[Connection]] = {}
         self._operators: list[Connection] = []
+        self._subscribers: dict[Connection, None] = {}
 
     def join(self, receiver: Connection, positions: Positions | None) -> None:
         self._group(receiver).append(receiver)
+        if receiver.topics:
+            self._subscribers[receiver] = None
         if positions is not None:
             receiver.positions = {shard: min(head, positions.get(shard, 0)) for shard, head in self.heads.items()}
             self.owed[receiver] = None
 
     def leave(self, receiver: Connection) -> None:
         self._group(receiver).remove(receiver)
+        self._subscribers.pop(receiver, None)
         self.owed.pop(receiver, None)
 
     def _group(self, receiver: Connection) -> list[Connection]:
@@ -74,7 +78,7 @@ class Delivery:
         self.owed[receiver] = None
 
     def _share(self, events: bytes, only: Connection | None) -> None:
-        """Cut events into runs that have one audience: a firm, or for a reply one session."""
+        """Cut events into runs that have one audience: a firm, for a reply one session, or with firm 0 a topic."""
         start: i64 = 0
         firm: i64 = 0
         session: i64 = 0
@@ -82,6 +86,8 @@ class Delivery:
             head = read_i64_le(events, at)
             if head & 0xFF < r.EXTENSION:
                 asker = read_i64_le(events, at + r.AT_REF) if head & 0xFF >= r.REPLIES else 0
+                if head >> 32 == 0:
+                    asker = _topic(head & 0xFF)
                 if head >> 32 != firm or asker != session:
                     self._hand(events, start, at, firm, session, only)
                     start, firm, session = at, head >> 32, asker
@@ -89,6 +95,9 @@ class Delivery:
 
     def _hand(self, events: bytes, start: i64, end: i64, firm: i64, session: i64, only: Connection | None) -> None:
         if start == end:
+            return
+        if firm == 0:
+            self._publish(events[start:end], session, only)
             return
         if only is not None:
             if (only.operator or only.firm == firm) and (session == 0 or session in only.sessions):
@@ -100,6 +109,12 @@ class Delivery:
                     if receiver.positions is None and (session == 0 or session in receiver.sessions):
                         receiver.outbox.append(events[start:end])
                         self.owed[receiver] = None
+
+    def _publish(self, notices: bytes, topic: i64, only: Connection | None) -> None:
+        for receiver in self._subscribers if only is None else {only: None}:
+            if receiver.topics & topic and (receiver is only or receiver.positions is None):
+                receiver.outbox.append(notices)
+                self.owed[receiver] = None
 
     def flush(self, time: i64) -> list[Connection]:
         """Send one frame to each who is owed one, and return those who have gone."""
@@ -171,6 +186,11 @@ class Delivery:
         if receiver.resumable:
             events.append({"event": "progress", "done": receiver.done_told, "positions": positions})
         return orjson.dumps(events, option=orjson.OPT_NON_STR_KEYS)
+
+
+def _topic(kind: i64) -> i64:
+    """Its bit. A note has none."""
+    return i64(0) if kind >= r.NOTES else i64(1) if kind <= r.AUCTION_END else i64(2)
 
 
 def _gap(cause: str, time: i64) -> bytes:

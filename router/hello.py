@@ -5,11 +5,14 @@ from typing import Any, Final, NamedTuple
 
 from lasalle.encode import DEFAULT_FIRM
 from lasalle.errors import Refusal, shown
+from lasalle.frames import TOPICS
 from lasalle.records import BAD_MESSAGE
 from lasalle.settings import unknown
 from lasalle.terms import check_name
 
 _FIELDS: Final = ("op", "firm", "format", "session", "seq", "done", "venue", "positions", "earlier_sessions")
+_OPTIONS: Final = ("subscribe", "cancel_on_disconnect_ms")
+_LEAST_SILENCE_MS: Final = 500
 _MAX_NUMBER: Final = 2**53  # What every JSON library holds exactly.
 _MAX_EARLIER_SESSIONS: Final = 16
 
@@ -23,6 +26,8 @@ class Hello(NamedTuple):
     venue: object
     positions: dict[int, int] | None
     earlier_sessions: list[int]
+    topics: int | None
+    cancel_after_ms: int
 
 
 def is_hello(command: object) -> bool:
@@ -31,14 +36,15 @@ def is_hello(command: object) -> bool:
 
 def parse_hello(command: Any) -> Hello:
     for field in command:
-        if field not in _FIELDS:
-            raise Refusal(BAD_MESSAGE, unknown("hello field", field, _FIELDS))
+        if field not in _FIELDS + _OPTIONS:
+            raise Refusal(BAD_MESSAGE, unknown("hello field", field, _FIELDS + _OPTIONS))
     if command.get("format", "json") not in ("json", "binary"):
         raise Refusal(BAD_MESSAGE, f'format must be "json" or "binary", not {shown(command["format"])}')
     earlier = command.get("earlier_sessions", [])
     if not isinstance(earlier, list) or len(earlier) > _MAX_EARLIER_SESSIONS:
         raise Refusal(BAD_MESSAGE, f"earlier_sessions must be a list of at most {_MAX_EARLIER_SESSIONS} numbers")
     seq = _number(command.get("seq", 1), "seq", 1)
+    silence = command.get("cancel_on_disconnect_ms")
     return Hello(
         firm=check_name(command.get("firm", DEFAULT_FIRM), "firm").decode(),
         binary=command.get("format") == "binary",
@@ -48,6 +54,8 @@ def parse_hello(command: Any) -> Hello:
         venue=command.get("venue"),
         positions=_positions(command.get("positions")),
         earlier_sessions=[_number(session, "each of earlier_sessions", 1) for session in earlier],
+        topics=_topics(command.get("subscribe")),
+        cancel_after_ms=0 if silence is None else _number(silence, "cancel_on_disconnect_ms", _LEAST_SILENCE_MS),
     )
 
 
@@ -61,6 +69,17 @@ def _number(value: object, field: str, least: int) -> int:
     if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= _MAX_NUMBER:
         raise Refusal(BAD_MESSAGE, f"{field} must be a whole number from {least} to 2^53, not {shown(value)}")
     return value
+
+
+def _topics(value: object) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, list):
+        raise Refusal(BAD_MESSAGE, f"subscribe must be a list of some of {', '.join(TOPICS)}, not {shown(value)}")
+    for topic in value:
+        if topic not in TOPICS:
+            raise Refusal(BAD_MESSAGE, unknown("topic", topic, TOPICS))
+    return sum(1 << number for number, topic in enumerate(TOPICS) if topic in value)
 
 
 def _positions(value: object) -> dict[int, int] | None:

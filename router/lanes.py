@@ -10,6 +10,7 @@ from mypy_extensions import i64
 from lasalle import link
 from lasalle import records as r
 from lasalle.link import Message
+from lasalle.risk import sender_record
 from router.connection import Connection
 
 _MAX_BATCH_SIZE: Final = 4096 * r.SIZE
@@ -53,7 +54,7 @@ class Lane:
         """This alone makes the sender wait for the batch."""
         self._sender = sender
         self._firm = sender.acting_firm
-        self._batch.write(r.signal(r.SENDER, 0, sender.session, sender.acting_firm))
+        self._batch.write(sender_record(sender.acting_firm, sender.session, sender.watch, sender.cancel_after_ms != 0))
         if sender not in self._senders:
             self._senders[sender] = seq
             sender.unanswered.append(seq)

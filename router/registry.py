@@ -1,4 +1,4 @@
-"""What the router must not forget: where roots live, moves under way, firms' numbers, the simulated time."""
+"""What the router must not forget: where roots live, moves under way, firms and their limits, the simulated time."""
 
 import logging
 from collections import Counter
@@ -36,6 +36,9 @@ class Registry:
         self.firm_names: dict[int, str] = {}
         self.time = 0
         self.advanced: dict[int, int] = {}  # By session: the number of its last `advance`.
+        self.limits: dict[int, dict[str, Any]] = {}  # By firm: what the operator has set.
+        self.killed: set[int] = set()
+        self.watched: dict[int, tuple[int, int]] = {}  # By session: its firm, and the silence that cancels its orders.
         self.disk_error: str | None = None
         self._unstored: list[list[Any]] = []
         self._stored = 0
@@ -60,6 +63,17 @@ class Registry:
 
     def advance(self, session: int, seq: int, time: int) -> None:
         self._change("time", time, session, seq)
+
+    def set_limits(self, firm: int, limits: dict[str, Any]) -> None:
+        self._change("limits", firm, limits)
+
+    def set_killed(self, firm: int, killed: bool) -> None:
+        self._change("killed", firm, killed)
+
+    def watch(self, session: int, firm: int, timeout_ms: int) -> None:
+        """With 0, stop watching."""
+        if self.watched.get(session, (firm, 0)) != (firm, timeout_ms):
+            self._change("watched", session, firm, timeout_ms)
 
     def firm_number(self, name: str) -> int | None:
         """None if the firm is new and there is no room."""
@@ -116,6 +130,14 @@ class Registry:
             case ["time", time, session, seq]:
                 self.time = time
                 self.advanced[session] = seq
+            case ["limits", firm, limits]:
+                self.limits[firm] = limits
+            case ["killed", firm, killed]:
+                self.killed = self.killed | {firm} if killed else self.killed - {firm}
+            case ["watched", session, _, 0]:
+                del self.watched[session]
+            case ["watched", session, firm, timeout_ms]:
+                self.watched[session] = firm, timeout_ms
 
     def _as_changes(self) -> list[list[Any]]:
         return [
@@ -125,6 +147,9 @@ class Registry:
             *(["moving", format_symbol(root), shard] for root, shard in self.moving.items()),
             *(["firm", name, number] for name, number in self.firms.items()),
             *(["time", self.time, session, seq] for session, seq in self.advanced.items()),
+            *(["limits", firm, limits] for firm, limits in self.limits.items()),
+            *(["killed", firm, True] for firm in self.killed),
+            *(["watched", session, *terms] for session, terms in self.watched.items()),
         ]
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 import orjson
@@ -15,9 +15,12 @@ from lasalle.gate import Gate
 from lasalle.jsontext import parse_commands
 from lasalle.link import Message
 from lasalle.log import Log
+from lasalle.risk import Limits
 from lasalle.terms import is_name
 from router.connection import Connection, Send, Sent
 from router.delivery import Delivery, History
+from router.disconnects import Disconnects
+from router.guards import Guards
 from router.hello import Hello, is_hello, parse_hello, session_key
 from router.intake import Intake
 from router.lanes import Lane
@@ -32,6 +35,8 @@ _PAUSE_FROM_SIZE: Final = 8 << 20  # Of one connection's backlog.
 MAX_BACKLOG_SIZE: Final = 64 << 20
 _MAX_BACKLOG_FRAMES: Final = 1 << 18
 _STALLED_AFTER_NS: Final = 250_000_000
+_AUCTIONS: Final = 1
+_EVERY_TOPIC: Final = 3
 _HEARTBEATS: Final = (COMMANDS_START, b"[]")
 
 Address = tuple[bool, bytes]  # Whether on the operator's socket, and the routing id there.
@@ -51,6 +56,7 @@ class Surroundings:
     shards: int | None = None  # None keeps the stored count.
     simulated_clock: bool = False
     listed: list[str] | None = None
+    limits: dict[str, Limits] = field(default_factory=dict)
 
 
 class Router:
@@ -64,7 +70,9 @@ class Router:
             self.registry.set_shards(shards, set())
         self.placement = Placement(self.registry)
         self.moves = Moves(self.placement, around.monotonic_ns())
-        self.intake = Intake(self.placement, Gate(around.listed), around.simulated_clock)
+        self.guards = Guards(self.placement, around.limits)
+        self.intake = Intake(self.placement, Gate(around.listed), self.guards, around.simulated_clock)
+        self._disconnects = Disconnects(self.registry, self.intake, around.random_id, around.monotonic_ns())
         self.delivery = Delivery(around.history, self.registry.firm_names)
         self.loads: defaultdict[int, Load] = defaultdict(Load)
         self.connections: dict[Address, Connection] = {}
@@ -83,7 +91,14 @@ class Router:
         now_ns, time = self.now_ns(), self.time()
         for sender in list(self._busy):
             self._admit(sender, now_ns, time)
+        if not self.wants_frames():
+            self._disconnects.excuse_all(now_ns)
+        self._disconnects.turn(now_ns, self._busy)
         self.moves.start(now_ns)
+        if self.guards.census_unsent:
+            self.guards.census_unsent = False
+            for lane in self.placement.lanes.values():
+                self._ask_for_counts(lane)
         if self.registry.flush():
             for lane in [self.intake.publisher, *self.placement.lanes.values()]:
                 self._number = lane.transmit(self._around.send_to_worker, self._number, self.registry.time)
@@ -94,7 +109,7 @@ class Router:
         """How soon `turn` has work even if no frame comes."""
         if any(receiver.unsent is None for receiver in self.delivery.owed):
             return 0
-        if any(sender.is_settled() for sender in self._busy):
+        if any(sender.is_settled() and not sender.waits_for_counts for sender in self._busy):
             return 0
         return 10 if self.delivery.owed else None
 
@@ -128,7 +143,9 @@ class Router:
         sender = self.connections.get(address)
         if sender is None:
             self._first_frame(address, frame)
-        elif frame in _HEARTBEATS:
+            return
+        self._disconnects.hear(sender, self.now_ns())
+        if frame in _HEARTBEATS:
             self.delivery.owed[sender] = None
         else:
             self._queue(sender, frame)
@@ -189,6 +206,9 @@ class Router:
         sender.sessions += [session_key(hello.firm, address[0], session) for session in hello.earlier_sessions]
         sender.operator, sender.binary, sender.resumable = address[0], hello.binary, hello.session is not None
         sender.next_seq, sender.done, sender.done_told = hello.seq, hello.done, hello.done
+        sender.topics = hello.topics if hello.topics is not None else _EVERY_TOPIC if sender.operator else _AUCTIONS
+        sender.cancel_after_ms = hello.cancel_after_ms
+        self._disconnects.hear(sender, self.now_ns())
         self.delivery.join(sender, hello.positions)
         welcome = {"event": "welcome", "time": self.time(), "firm": hello.firm, "firm_number": firm}
         state = {"venue": self.registry.venue, "positions": sender.positions or self.delivery.heads}
@@ -227,6 +247,8 @@ class Router:
             words = link.unpack_words(message.body)
             for at in range(0, len(words), 3):
                 self.loads[words[at]].add(words[at + 1], words[at + 2], lane.heard_at_ns)
+        elif message.kind == link.COUNTS:
+            self.guards.take_counts(lane.worker, message)
         elif message.kind != link.HELLO:
             self._answer(lane, message)
 
@@ -240,6 +262,11 @@ class Router:
         if lane is not self.intake.publisher:
             self.delivery.take(lane.worker, hello.end, hello.end, b"")
             self.moves.greet(lane, link.unpack_words(hello.body))
+            self._ask_for_counts(lane)
+
+    def _ask_for_counts(self, lane: Lane) -> None:
+        if self.guards.census is not None and lane.address is not None:
+            self._around.send_to_worker(lane.address, link.pack(self.guards.census))
 
     def _answer(self, lane: Lane, answer: Message) -> None:
         publisher = lane is self.intake.publisher

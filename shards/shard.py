@@ -10,16 +10,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Final
-
-from librt.strings import BytesWriter, read_i64_le
+from typing import Any, Final
 
 from lasalle import link
 from lasalle import records as r
 from lasalle.config import defaults_command
-from lasalle.legs import legs_after
+from lasalle.errors import Refusal
 from lasalle.link import Message
 from lasalle.settings import Defaults
+from lasalle.terms import refused
 from shards.keeper import Background, Keeper, Retention
 from shards.quotes import Quotes
 from shards.storage import blocks
@@ -28,6 +27,7 @@ from shards.storage.disk import Disk
 from shards.storage.journal import Journal
 from shards.storage.recovery import apply_block, recover
 from shards.storage.snapshots import Snapshots, pack_root
+from shards.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +56,7 @@ class Surroundings:
     sync: Sync = Sync.ALWAYS
     retention: Retention = field(default_factory=Retention)
     defaults: Defaults = field(default_factory=dict)
+    schedule: dict[str, Any] | None = None
 
 
 class Shard:
@@ -70,6 +71,7 @@ class Shard:
         self.engine, self._stamp, _, end = recover(self.journal, self._snapshots, around.alive)
         self.journal.resume(end)
         self._keeper = Keeper(self.journal, around.retention, around.background)
+        self._timekeeper = Timekeeper(around.schedule, around.simulated_clock)
         self._announced = end
         self._arrivals = list(self.engine.roots)
         self._uncommitted: tuple[Block, Message] | None = None
@@ -83,6 +85,12 @@ class Shard:
         if self._uncommitted is not None and self._commit(*self._uncommitted):
             self._uncommitted = None
             self._keeper.tend(self.engine, self._stamp)
+
+    def patience_ms(self) -> float | None:
+        """How soon `step` has work even if nothing comes."""
+        if self.requests:
+            return 0
+        return None if self._around.simulated_clock else (self._timekeeper.due(self.engine) - self._time(0)) / 1e6
 
     def tick(self) -> None:
         """Call a few times a second."""
@@ -101,9 +109,8 @@ class Shard:
         self._around.send(Message(link.HELLO, self.number, end=self._announced, body=parcels))
 
     def _next_block(self) -> tuple[Block, Message] | None:
-        while self.requests and self.requests[0].kind == link.WHO:
-            self.requests.popleft()
-            self._say_hello()
+        while self.requests and self.requests[0].kind in (link.WHO, link.COUNT):
+            self._answer_at_once(self.requests.popleft())
         if self.requests and self.requests[0].kind in _MOVE_BLOCKS:
             return self._move_block(self.requests.popleft())
         last = self.requests[0] if self.requests else Message(link.BATCH)
@@ -115,10 +122,29 @@ class Shard:
             size += len(last.body)
         commands = b"".join(bodies)
         arrivals, self._arrivals = self._arrivals + self.engine.strangers(commands), []
-        commands = self._new_defaults() + self._around.quotes.news(self.engine, arrivals) + commands
+        time = self._time(last.time)
+        quotes, timers = self._around.quotes.news(self.engine, arrivals), self._timekeeper.news(self.engine, time)
+        # A timer sees the quotes that came before it. On a simulated clock, none came while time passed.
+        news = timers + quotes if self._around.simulated_clock else quotes + timers
+        commands = self._new_defaults() + news + commands
         if not commands and not bodies:
             return None
-        return self._batch_block(commands, last.time), Message(link.ANSWER, last.number)
+        return self._batch_block(commands, time), Message(link.ANSWER, last.number)
+
+    def _answer_at_once(self, request: Message) -> None:
+        if request.kind == link.WHO:
+            self._say_hello()
+        else:
+            self.engine.count_orders_of(set(link.unpack_words(request.body)))
+            self._report_counts(request.number)
+
+    def _report_counts(self, census: int = 0) -> None:
+        changes = self.engine.tape.tally.take_changes()
+        if changes or census:
+            self._around.send(Message(link.COUNTS, census, body=link.pack_words(changes)))
+
+    def _time(self, at_least: int) -> int:
+        return max(at_least, self.engine.tape.time, 0 if self._around.simulated_clock else self._around.wall_ns())
 
     @staticmethod
     def _joins(request: Message, last: Message) -> bool:
@@ -131,9 +157,7 @@ class Shard:
         return defaults_command(self._around.defaults)
 
     def _new_block(self, kind: int, time: int, first: bytes, second: bytes = b"") -> Block:
-        now = self._around.wall_ns()
-        self._stamp = max(self._stamp + 1, now)
-        time = max(time, self.engine.tape.time, 0 if self._around.simulated_clock else now)
+        self._stamp = max(self._stamp + 1, self._around.wall_ns())
         return Block(kind, self.journal.end, self._stamp, time, first, second)
 
     def _batch_block(self, commands: bytes, time: int) -> Block:
@@ -142,17 +166,22 @@ class Shard:
             try:
                 return block._replace(second=apply_block(self.engine, block))
             except Exception:
-                log.exception("the engine failed on a command, which is refused; rebuilding from the journal")
+                log.exception(
+                    "the engine failed on a command or a timer, which is left out; rebuilding from the journal"
+                )
                 self.commands_failed += 1
-                commands = _without(commands, self.engine.at)
+                failed = self.engine
+                commands = _without(commands, failed.at, failed.tape.firing)
                 self.engine = recover(self.journal, self._snapshots, self._around.alive).engine
+                self.engine.count_orders_of(failed.tape.tally.firms)
 
     def _move_block(self, request: Message) -> tuple[Block, Message]:
         kind = _MOVE_BLOCKS[request.kind]
         self._stamp = max(self._stamp, request.stamp)
         if kind == blocks.ADOPT and self.engine.owns(request.root):
             kind = blocks.FORGET  # A repeat: the root is here, and may have traded since.
-        block = self._new_block(kind, request.time, pack_root(request.root), request.body * (kind == blocks.ADOPT))
+        parcel = request.body if kind == blocks.ADOPT else b""
+        block = self._new_block(kind, self._time(request.time), pack_root(request.root), parcel)
         apply_block(self.engine, block)
         if kind == blocks.RELEASE:
             self._orders_reported.pop(request.root, None)
@@ -173,6 +202,7 @@ class Shard:
             return False
         if announce:
             self.journal.seal()
+            self._report_counts()
             body = answer.body if moves else block.second
             self._around.send(answer._replace(start=self._announced, end=block.end, body=body))
             self._announced = block.end
@@ -201,13 +231,13 @@ class Shard:
         self._around.send(Message(link.LOAD, body=link.pack_words(words)))
 
 
-def _without(commands: bytes, at: int) -> bytes:
-    """The batch with a rejection in the place of one command, or nothing if nobody waits for it."""
-    out = BytesWriter()
+def _without(commands: bytes, at: int, timer: tuple[int, int] | None) -> bytes:
+    """The batch without a timer, or with a rejection in the place of one command if anybody waits for that."""
+    if timer is not None:
+        return commands[:at] + r.signal(r.DROP_TIMER, *timer) + commands[at:]
+    refusal = b""
     if commands[at] < r.INTERNAL_OPS and commands[at] != r.REFUSE:
-        root, series = read_i64_le(commands, at + r.AT_ROOT), read_i64_le(commands, at + r.AT_SERIES)
-        r.begin(out, r.REFUSE | r.INTERNAL_ERROR << 16, root, series, 0, 0, 0)
-        out.write(commands[at + r.AT_ID : at + r.SIZE])
-        out.write(legs_after(commands, at))
-        r.write_text(out, b"the venue failed on this command and undid it; its operator has the details")
-    return commands[:at] + out.getvalue() + commands[r.end_of(commands, at) :]
+        message = "the venue failed on this command and undid it; its operator has the details"
+        refusal = refused(commands, at, Refusal(r.INTERNAL_ERROR, message))
+        refusal = refusal[: r.AT_SEQ] + commands[at + r.AT_SEQ : at + r.SIZE] + refusal[r.SIZE :]
+    return commands[:at] + refusal + commands[r.end_of(commands, at) :]

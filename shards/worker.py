@@ -3,7 +3,7 @@
 import zmq
 
 from lasalle import link
-from lasalle.process import TICK_S, Lifeline, Socket, has_frame
+from lasalle.process import Lifeline, Socket, has_frame
 from shards.shard import Shard
 
 
@@ -20,8 +20,7 @@ def doorbell(context: zmq.Context[Socket], endpoint: str) -> Socket:
 def serve(shard: Shard, router: Socket, bell: Socket, lifeline: Lifeline) -> None:
     while not lifeline.stopping:
         stuck = shard.disk_error is not None
-        patience_ms = 1000 * TICK_S if stuck or not shard.requests else 0
-        if lifeline.wait([] if stuck else [router, bell], patience_ms):
+        if lifeline.wait([] if stuck else [router, bell], None if stuck else shard.patience_ms()):
             shard.tick()
             lifeline.tell(disk_error=shard.disk_error, commands_failed=shard.commands_failed)
         while has_frame(router):

@@ -173,3 +173,91 @@ class ClassStream(Stream):
         choices["option_tick"] = ["penny", "penny", "standard", "0.005"]
         name = self.random.choice(sorted(choices))
         return {"op": "configure", "root": self.root, "set": {name: self.random.choice(choices[name])}}
+
+
+class AuctionStream(ClassStream):
+    """The same class with every auction, drill-through, halts and openings, and a clock that moves."""
+
+    CAPACITIES = ("customer", "customer", "professional", "market_maker", "broker_dealer", "away_broker_dealer")
+
+    def __init__(self, random, root="XYZ", firms="ABC"):
+        super().__init__(random, root, firms)
+        self.focus = random.choice(sorted(self.values)[1:])
+        self.phases = random.choice([0, 1, 4])
+        self.last_auctioned = None
+
+    def pick_series(self):
+        super().pick_series()
+        while self.symbol != self.focus and self.chance(0.7):
+            super().pick_series()
+
+    def cents_near(self, order):
+        worth = self.values[order["symbol"]] if "symbol" in order else self.worth
+        return format_price(worth // 100 * 100 + 100 * self.random.randint(-self.width // 2, self.width // 2))
+
+    def legs(self):
+        legs, self.worth = super().legs()
+        return legs, self.worth
+
+    def order(self):
+        order = super().order() | {"capacity": self.random.choice(self.CAPACITIES)}
+        order |= {"auction_price": self.cents_near(order)} if "symbol" in order and self.chance(0.3) else {}
+        order |= {"manual": self.random.choice(["booth", "none"])} if self.chance(0.2) else {}
+        order |= {"tif": "opening"} if self.chance(0.03 * self.phases) else {}
+        if "legs" in order or self.chance(0.3):
+            self.remember(order)
+        return order
+
+    def remember(self, order):
+        self.last_auctioned = order, self.worth if "legs" in order else None
+
+    def pair(self):
+        random = self.random
+        mechanism = random.choice(["pip", "pip", "pip", "aim", "aim", "sam", "ctc", "qcc"])
+        self.pick_series()
+        simple = mechanism == "pip" or self.chance(0.6)
+        pair = (
+            {"symbol": self.focus if self.symbol == self.root else self.symbol} if simple else {"legs": self.legs()[0]}
+        )
+        least = {"sam": 500, "qcc": 1000}.get(mechanism, random.choice([1, 10, 40])) - self.chance(0.1)
+        pair |= self.named("auction") | {"mechanism": mechanism, "side": random.choice(["buy", "sell"])}
+        pair |= {"qty": max(1, least + random.choice([0, self.qty()])), "unpaired": self.chance(0.5)}
+        pair |= {"price": self.cents_near(pair)} if self.chance(0.2) else {}
+        capacity = "customer" if mechanism == "ctc" and self.chance(0.8) else random.choice(self.CAPACITIES)
+        contra = {"id": f"contra {random.randrange(9)}", "price": self.cents_near(pair), "capacity": capacity}
+        contra |= {"price": "0.00"} if not simple and self.chance(0.1) else {}
+        contra |= {"match_to": self.cents_near(pair)} if mechanism in ("pip", "aim") and self.chance(0.5) else {}
+        self.remember(pair)
+        return pair | {"contra": contra}
+
+    def respond(self):
+        if self.last_auctioned is None:
+            return self.pair()
+        order, self.worth = self.last_auctioned
+        response = self.named("respond") | {name: order[name] for name in ("symbol", "legs") if name in order}
+        side = "sell" if (order["side"] == "buy") == self.chance(0.95) else "buy"
+        terms = {"side": side, "price": self.cents_near(order), "capacity": self.random.choice(self.CAPACITIES)}
+        return response | terms | {"qty": self.random.choice([self.qty(), self.qty(), order["qty"] // 2 + 1])}
+
+    def firms_command(self):
+        return self.random.choices([super().firms_command, self.pair, self.respond], [6, 1, 3])[0]()
+
+    def configure(self):
+        choices = {name: [True, True, False] for name in ("coa", "hal", "sal", "pip_sweep_first")}
+        choices |= {"drill_ticks": [None, 2, [["0.10", 2], ["2.50", 3]]], "coa_repeat_ms": [None, 150]}
+        choices |= {"open_width": [None, None, "0.03"], "open_range": [None, "0.00", "0.02"], "aim_ms": [30, 100]}
+        settings = {name: self.random.choice(values) for name, values in choices.items() if self.chance(0.6)}
+        return super().configure() if self.chance(0.2) else {"op": "configure", "root": self.root, "set": settings}
+
+    def phase(self):
+        self.pick_series()
+        scope = {"root": self.root} if self.chance(0.6) else {"symbol": self.symbol}
+        phases = ["open", "pre_open", "halted", "closed"]
+        return {"op": "phase", **scope, "phase": self.random.choices(phases, [12, 3, 2, 1])[0]}
+
+    def advance(self):
+        return {"op": "advance", "ms": self.random.choice([10, 20, 50, 100])}
+
+    def command(self):
+        makers = [self.firms_command, self.away, self.configure, self.phase, self.advance]
+        return self.random.choices(makers, [80, 12, 3, 2 * self.phases, 7])[0]()

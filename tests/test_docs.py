@@ -33,7 +33,7 @@ def test_the_codes_and_settings_are_those_in_the_manual():
     protocol, rules = ((CHECKOUT / "docs" / name).read_text() for name in ("protocol.md", "rules.md"))
     assert f"from 0: {', '.join(records.TYPES)} |" in protocol
     assert f"from 0: {', '.join(records.REASONS)} |" in protocol
-    assert [name for name in DEFAULT_SETTINGS if f"| `{name}` |" not in rules] == []
+    assert [name for name in DEFAULT_SETTINGS if f"`{name}`" not in rules.split("\n## 9.")[1].split("\n## ")[0]] == []
 
 
 def test_the_examples():

@@ -27,6 +27,7 @@ def run(
         int | None, Option(min=1, max=MAX_SHARDS, help="Go through real processes, with this many shards.")
     ] = None,
     config: ConfigFile = None,
+    simulate_away: Annotated[bool, Option("--simulate-away", help="Fill routed orders at a simulated market.")] = False,
 ) -> None:
     """Run commands on a simulated clock, and print every firm's events.
 
@@ -39,13 +40,15 @@ def run(
     with progress_bar("running", size_of(file), prints=True) as progress:
         chunks = script.read_script(file, progress)
         if shards is None:
-            script.run_here(Exchange(config), chunks, _print_events)
+            script.run_here(Exchange(config, simulate_away=simulate_away), chunks, _print_events)
             return
         from ops.venue.embedded import temporary
 
-        configured = asdict(Config() if config is None else load_config(config))
+        configured = Config() if config is None else load_config(config)
+        if simulate_away:
+            configured.simulate_away(True)
         with (
-            temporary(shards=shards, sync="off", simulated_clock=True, **configured) as venue,
+            temporary(shards=shards, sync="off", simulated_clock=True, **asdict(configured)) as venue,
             venue.operator() as operator,
         ):
             script.run_through(operator, chunks, _print_events)

@@ -51,6 +51,9 @@ def serve(
     stale_after: Annotated[float, Option(min=0.5, help="Seconds without the publisher before pegs stop.")] = 2.0,
     hung_after: Annotated[float, Option(min=1, help="Seconds of silence before a process is restarted.")] = 10.0,
     clock: Annotated[Clock, Option(help="A simulated clock is moved only by `advance`.")] = Clock.WALL,
+    simulate_away: Annotated[
+        bool | None, Option(help="Fill routed orders at a simulated away market. [default: on, or as configured]")
+    ] = None,
 ) -> None:
     """Run a venue until Ctrl-C or SIGTERM.
 
@@ -62,6 +65,8 @@ def serve(
     from ops.venue.supervisor import Supervisor
 
     configured = Config() if config is None else load_config(config)
+    if simulate_away is not None or "simulate_away" not in configured.defaults.get("*", {}):
+        configured.simulate_away(simulate_away is not False)
     plan = Plan(
         data=str(data.absolute()),
         listen=listen,
@@ -70,6 +75,8 @@ def serve(
         simulated_clock=clock == Clock.SIMULATED,
         defaults=configured.defaults,
         listed=configured.listed,
+        limits=configured.limits,
+        schedule=configured.schedule,
         quote_listen=quote_listen,
         quote_file=None if quotes is None else str(quotes.absolute()),
         quote_speed=quote_speed,

@@ -20,6 +20,8 @@ class Plan:
     simulated_clock: bool = False
     defaults: Defaults = field(default_factory=dict)
     listed: list[str] | None = None
+    limits: dict[str, dict[str, Any]] = field(default_factory=dict)
+    schedule: dict[str, Any] | None = None
     quote_listen: str | None = None  # None is a socket that only the venue's owner can reach.
     quote_file: str | None = None
     quote_speed: float = 1.0

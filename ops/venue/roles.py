@@ -60,6 +60,7 @@ def run_router(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None
         shards=plan.shards,
         simulated_clock=plan.simulated_clock,
         listed=plan.listed,
+        limits=plan.limits,
     )
     server.serve(router.Router(around), sockets, lifeline)
 
@@ -86,6 +87,7 @@ def run_shard(plan: Plan, context: Context, lifeline: Lifeline, number: int) -> 
         sync=shard.Sync(plan.sync),
         retention=Retention(snapshot_size, keep_size, min(SEGMENT_SIZE, snapshot_size)),
         defaults=plan.defaults,
+        schedule=plan.schedule,
     )
     worker.serve(shard.Shard(number, around), to_router, bell, lifeline)
 

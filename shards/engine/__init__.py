@@ -2,16 +2,23 @@
 
 From the bottom up:
 
-    order, ladder, index, book, strategy, root      what is remembered
-    tape                                            how events are written
+    order, ladder, index, book, strategy, auction,
+    timers, tickets, quote_guard, tally, root       what is remembered
+    tape, notices                                   how events are written
     actions, trial                                  the few ways in which an order changes, and undoing them
     priority, matching, rematching, pegs,
-    stops, protections                              the simple book's rules
+    stops, protections, balance, routing            the simple book's rules
     strategies, legging, leg_orders, leg_prices,
     complex_matching, strategy_checks               the complex book's rules
-    settle                                          what a change sets off
-    entry, queries                                  what each command does
-    state, engine                                   saving a root, and the way in
+    auctions, allocation, unrelated, stopping,
+    endings                                         one life cycle for all auctions, and what differs
+    arrival                                         which of all these an incoming order meets
+    phases, opening_price, opening, trading_day     halts, the opening and the close
+    settle, clock, sweeping                         what a change, or time, sets off
+    admission, limits                               what an order must pass
+    entry, pairs, responses, quoting, pending,
+    queries, commands                               what each command does
+    state, auction_state, engine                    saving a root, and the way in
 
 Numbers in comments are those of docs/rules.md.
 """

@@ -11,7 +11,7 @@ from shards.engine.root import Root
 def rest(root: Root, order: Order) -> None:
     """Put an order at the back of its queue."""
     if order.flags & r.RARE and order.rare().display != 0 and is_displayed(order):
-        order.reserve = max(0, order.leaves - order.rare().display)  # 2.8
+        order.reserve = max(order.held(), order.leaves - order.rare().display)  # 2.8
     queue = order.half.queue_for(order)
     place(root, order, queue, queue.last)
 
@@ -48,14 +48,32 @@ def retire(root: Root, order: Order) -> None:
     order.leaves = 0
     if order.indexed:
         root.orders.remove(order)
+    if order.flags & r.IN_PLAY:
+        root.spent.append(order)
+        root.astir = True
 
 
 def reduce(order: Order, qty: i64) -> None:
     """Lower the open size in place, taking from any reserve first."""
-    hidden = min(qty, order.reserve)
+    hidden = min(qty, order.reserve - order.held())
     order.reserve -= hidden
     order.leaves -= hidden
     _use_up(order, qty - hidden)
+    if order.leaves == order.reserve:  # All that is left is held.
+        lift(order)
+
+
+def set_held(root: Root, order: Order, qty: i64) -> None:
+    """Held size is a reserve that does not refill. An order that has no other to show is in no queue (7.6)."""
+    lift(order)
+    order.reserve += qty - order.held()
+    order.rare().held = qty
+    if order.leaves > order.reserve:
+        queue = order.half.queue_for(order)
+        ahead = queue.last
+        while ahead is not None and ahead.turn > order.turn:
+            ahead = ahead.ahead
+        place(root, order, queue, ahead)
 
 
 def _use_up(order: Order, qty: i64) -> None:
@@ -78,23 +96,35 @@ def fill(root: Root, order: Order, qty: i64, price: i64, liquidity: i64) -> None
     _use_up(order, qty)
     order.filled += qty
     root.tape.report(r.FILL, order, liquidity, qty, price, root.matches)
+    if order.flags & r.QUOTED and root.quote_guards:
+        root.quote_fills.append((order.firm, qty))
+        root.astir = True
     if order.leaves == 0:
         retire(root, order)
-    elif order.leaves == order.reserve:  # It refills, and joins the back (2.8).
+    elif order.leaves == order.reserve:
         lift(order)
-        root.turns += 1
-        order.turn = root.turns
-        rest(root, order)
+        if order.leaves > order.held():  # It refills, and joins the back (2.8).
+            order.turn = root.next_turn()
+            rest(root, order)
+
+
+def fill_from_reserve(root: Root, order: Order, qty: i64, price: i64) -> None:
+    """In an auction or an opening, where reserve size competes (10.2)."""
+    beyond = qty - (order.leaves - order.reserve)
+    if beyond > 0 and order.queue is not None:
+        order.reserve -= beyond
+        order.queue.size += beyond
+    fill(root, order, qty, price, r.AUCTIONED)
 
 
 def cancel(root: Root, order: Order, reason: i64) -> None:
-    send_off(root, order, r.CANCELED, reason, order.price())
+    send_off(root, order, r.CANCELED, reason, order.price(), 0)
 
 
-def send_off(root: Root, order: Order, kind: i64, code: i64, price: i64) -> None:
+def send_off(root: Root, order: Order, kind: i64, code: i64, price: i64, ticket: i64) -> None:
     """End an order with an event that says where its balance went."""
     if root.trial is not None:
         root.trial.remember(order)
     qty = order.leaves
     retire(root, order)
-    root.tape.report(kind, order, code, qty, price, 0)
+    root.tape.report(kind, order, code, qty, price, ticket)

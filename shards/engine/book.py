@@ -9,11 +9,13 @@ from mypy_extensions import i64, mypyc_attr
 from lasalle import records as r
 from lasalle.prices import DOLLAR
 from lasalle.settings import DEFAULT_SETTINGS
+from lasalle.symbols import format_symbol
 from shards.engine.ladder import Ladder
-from shards.engine.order import NONE, Order, Queue
+from shards.engine.order import ANY, NONE, Order, Queue
 from shards.engine.settings import Settings
 
 if TYPE_CHECKING:
+    from shards.engine.auction import Auction
     from shards.engine.strategy import Leg, Strategy
 
 _HALF_CENT: Final = 50
@@ -38,6 +40,8 @@ class Half:
         self.pegs = Ladder()
         self.all_or_none = Ladder()
         self.stops = Ladder()  # Asleep, with the first to wake as the best.
+        self.at_market = Queue(ANY)  # Market orders that wait for an opening,
+        self.waiting = Queue(NONE)  # and those, complex or all-or-none, that will arrive after it.
         self.undisplayed: i64 = 0  # How many of its orders are outside `lit`.
         self.away: i64 = NONE
         self.away_size: i64 = 0
@@ -51,15 +55,28 @@ class Half:
         self.rank_used: i64 = NONE
         self.size_used: i64 = 0
         self.away_used: i64 = NONE
+        self._quote_id = b""
+
+    def displayed(self) -> i64:
+        """Our own best. The best leg order counts, since it is displayed unless an order is better (5.9)."""
+        return max(self.lit.best.rank, self.leg_rank)
 
     def national(self) -> i64:
-        """The best leg order counts, since it is displayed unless an order is better (5.9)."""
-        return max(max(self.lit.best.rank, self.away), self.leg_rank)
+        return max(self.displayed(), self.away)
+
+    def quote_id(self) -> bytes:
+        """The id of a market maker's quote on this side."""
+        if not self._quote_id:
+            name = f"{'bid' if self.sign > 0 else 'ask'} {format_symbol(self.book.root, self.book.series)}"
+            self._quote_id = name.encode().ljust(r.ID_SIZE, b"\0")
+        return self._quote_id
 
     def queue_for(self, order: Order) -> Queue:
         """Where an order rests. The caller must put it there."""
         if is_displayed(order):
             return self.lit.level(order.rank)
+        if order.flags & r.WAITING:
+            return self.waiting if order.flags & (r.COMPLEX | r.AON) else self.at_market
         if order.type < r.SILENT:
             return self.ladder_for(order).level(self._rank_for(order))
         queue = self.silent if order.type == r.SILENT else self.silent_mid
@@ -85,11 +102,12 @@ class Half:
 
     def queues(self) -> list[Queue]:
         ladders = [self.lit, self.hidden, self.pegs, self.all_or_none, self.stops]
-        return [level for ladder in ladders for level in ladder.levels] + [self.silent, self.silent_mid, self.post_mid]
+        others = [self.silent, self.silent_mid, self.post_mid, self.at_market, self.waiting]
+        return [level for ladder in ladders for level in ladder.levels] + others
 
 
 def is_displayed(order: Order) -> bool:
-    return order.type == r.LIMIT and not order.flags & (r.AON | r.HIDDEN)
+    return order.type == r.LIMIT and not order.flags & (r.AON | r.HIDDEN | r.WAITING)
 
 
 @final
@@ -109,6 +127,14 @@ class Book:
         self.users: dict[Strategy, None] = {}  # The strategies that have this instrument as a leg.
         self.restless: dict[Strategy, None] = {}  # Those that a change below the best price could let trade.
         self.undisplayed_used: i64 = 0
+        self.phase: i64 = r.OPEN
+        self.auctions: dict[Auction, None] = {}  # Oldest first.
+        self.auction: Auction | None = None  # The one of them that is not a HAL.
+        self.held_up: i64 = 0  # Its auctions, and one more if it is not open. At 0 neither need be looked at.
+        self.stirred = False  # Whether it is in its root's list of such books.
+        # As the public was last told them.
+        self.phase_told: i64 = r.OPEN
+        self.indicative: tuple[int, int, int] = (0, 0, 0)
         self.bids = Half(1)
         self.asks = Half(-1)
         self.bids.opposite = self.asks
@@ -119,6 +145,8 @@ class Book:
     def dispose(self) -> None:
         """Break the cycles that the collector does not see. The book is unusable afterwards."""
         self.strategy = None
+        self.auction = None
+        self.auctions.clear()
         self.users.clear()
         self.restless.clear()
         for half in [self.bids, self.asks]:
@@ -126,6 +154,18 @@ class Book:
             half.locked_out.clear()
             half.opposite = _NOWHERE.bids
             half.book = _NOWHERE
+
+    def hold_up(self, change: i64) -> None:
+        self.held_up += change
+        self.watched += change
+
+    def set_phase(self, phase: i64) -> None:
+        self.hold_up((0 if phase == r.OPEN else 1) - (0 if self.phase == r.OPEN else 1))
+        self.phase = phase
+
+    def orders(self) -> list[Order]:
+        """Those in its queues, queue by queue."""
+        return [order for queue in self.bids.queues() + self.asks.queues() for order in queue.orders()]
 
     def is_as_seen(self, feed_live: bool) -> bool:
         """Without the feed there is no NBBO."""

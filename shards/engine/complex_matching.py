@@ -9,7 +9,7 @@ from shards.engine.book import Half
 from shards.engine.ladder import Ladder
 from shards.engine.leg_prices import find_leg_prices
 from shards.engine.legging import derived_cost, execute, fill_complex, note_trade, own_order, units_available
-from shards.engine.order import ANY, NONE, Order
+from shards.engine.order import ANY, NONE, Order, first_of
 from shards.engine.protections import drill_floor, hand_over, prevents_self_trade
 from shards.engine.root import Root
 from shards.engine.strategy import Wing
@@ -41,7 +41,7 @@ def match_complex(root: Root, order: Order, legs_only: bool) -> None:
             if contra is None:
                 _leg_in(root, order, wing, cost)
             else:
-                _cross(root, order, wing, contra)
+                cross(root, order, contra, min(order.leaves, contra.leaves), contra.rank, contra.queue is None)
             had_credit = had_credit or cost < 0
         leg_orders.follow(root, order.half.book)  # 5.11
 
@@ -65,10 +65,14 @@ def first_contra(order: Order, most: i64) -> Order | None:
     """The resting order that it meets first at a cost of at most `most`."""
     contra = order.half.opposite
     plain = _first_in(contra.lit, order, -most)
-    whole = _first_in(contra.all_or_none, order, -most if plain is None else plain.rank)
-    if plain is None or (whole is not None and (whole.rank > plain.rank or whole.turn < plain.turn)):
-        return whole
-    return plain
+    first = first_of(plain, _first_in(contra.all_or_none, order, -most if plain is None else plain.rank))
+    auction = contra.book.auction
+    if auction is not None and auction.order is order:  # Its responses rank with resting orders (7.4).
+        for response in auction.live_responses():
+            if response.rank >= -most and first_of(first, response) is response:  # noqa: SIM102
+                if find_leg_prices(wing_of(order.half), -response.rank) is not None:
+                    first = response
+    return first
 
 
 def _first_in(ladder: Ladder, order: Order, floor: i64) -> Order | None:
@@ -95,9 +99,10 @@ def _leg_in(root: Root, order: Order, wing: Wing, cost: i64) -> None:
     fill_complex(root, order, units, cost, r.REMOVED, trades)
 
 
-def _cross(root: Root, order: Order, wing: Wing, resting: Order) -> None:
-    units = min(order.leaves, resting.leaves)
-    prices = find_leg_prices(wing, -resting.rank)
+def cross(root: Root, order: Order, resting: Order, units: i64, rank: i64, auctioned: bool) -> None:
+    """Trade two complex orders at a rank of the resting one's side, for which there must be leg prices."""
+    wing = wing_of(order.half)
+    prices = find_leg_prices(wing, -rank)
     assert prices is not None
     ours, theirs = BytesWriter(), BytesWriter()
     for leg, price in zip(wing.legs, prices, strict=True):
@@ -105,5 +110,5 @@ def _cross(root: Root, order: Order, wing: Wing, resting: Order) -> None:
         note_trade(ours, leg.half, units * leg.ratio, price, root.matches)
         note_trade(theirs, leg.half.opposite, units * leg.ratio, price, root.matches)
     root.matches += 1
-    fill_complex(root, resting, units, resting.rank, r.ADDED, theirs)
-    fill_complex(root, order, units, -resting.rank, r.REMOVED, ours)
+    fill_complex(root, resting, units, rank, r.AUCTIONED if auctioned else r.ADDED, theirs)
+    fill_complex(root, order, units, -rank, r.AUCTIONED if auctioned else r.REMOVED, ours)

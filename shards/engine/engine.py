@@ -1,22 +1,24 @@
 """The way into the engine: batches of checked command records, for any number of roots."""
 
-from typing import final
+from typing import Final, final
 
 import orjson
 from librt.strings import read_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
-from lasalle.settings import Defaults, check_settings
+from lasalle.settings import Defaults
 from lasalle.table import Table
-from shards.engine.book import Half
-from shards.engine.entry import cancel_order, enter_order, replace_order
-from shards.engine.order import NONE
-from shards.engine.queries import show_book, show_orders
+from shards.engine.clock import run_timers
+from shards.engine.commands import run_command, take_away_quote
 from shards.engine.root import Root
 from shards.engine.settle import settle
 from shards.engine.state import load_root, save_root
+from shards.engine.tally import Tally
 from shards.engine.tape import Tape
+from shards.engine.trading_day import follow_schedule
+
+_NOBODY: Final = r.signal(r.SENDER)
 
 
 @final
@@ -29,6 +31,8 @@ class Engine:
         self.defaults: Defaults = {}
         self.feed_live = True
         self.parcels: dict[int, bytes] = {}  # Roots that have left, until their new shard has them.
+        self.schedule: list[list[int]] = []  # Its last few changes: phase and time.
+        self._adopted: list[int] = []  # Roots that may have missed some of those.
         self.at: i64 = 0  # The record being applied, so that one that throws can be named.
 
     def __del__(self) -> None:
@@ -39,11 +43,13 @@ class Engine:
         """Apply commands at a time in nanoseconds, and return their events.
 
         A command whose session (named by the last SENDER) has already had that number is skipped.
-        With session 0 nothing is.
+        With session 0 nothing is. Timers fire only at a STEP.
         """
         tape = self.tape
+        tape.read_sender(_NOBODY, 0)
         tape.time = max(tape.time, time)
-        tape.firm = tape.session = 0
+        while self._adopted:
+            self._follow_schedule(self.roots.get(self._adopted.pop(0)))
         at: i64 = 0
         while at < len(data):
             self.at = at
@@ -54,7 +60,7 @@ class Engine:
                 session = tape.session
                 if root is not None and (session == 0 or root.is_new(session, read_i64_le(data, at + r.AT_SEQ))):
                     root.messages += 1
-                    _command(root, data, at, head)
+                    run_command(root, data, at, head)
             elif op < r.EXTENSION:
                 self._internal(data, at, op)
             at += r.SIZE
@@ -73,16 +79,30 @@ class Engine:
     def _list(self, word: i64) -> Root:
         root = self.roots[word] = Root(word, self.tape, self.defaults, self.feed_live)
         self._by_word.put(word, root)
+        if self.schedule:
+            root.scheduled, root.scheduled_at = self.schedule[-1]
+            root.phase = root.scheduled
         return root
 
     def _internal(self, data: bytes, at: i64, op: i64) -> None:
         if op == r.QUOTE:
             root = self._root(read_i64_le(data, at + r.AT_ROOT))
             if root is not None:
-                _quote(root, data, at)
+                take_away_quote(root, data, at)
         elif op == r.SENDER:
-            self.tape.firm = read_i64_le(data, at + r.AT_QTY)
-            self.tape.session = read_i64_le(data, at + r.AT_PRICE)
+            self.tape.read_sender(data, at)
+        elif op == r.STEP:
+            stepping = read_i64_le(data, at + r.AT_QTY) != 0
+            run_timers(self.roots, self.tape, read_i64_le(data, at + r.AT_PRICE), stepping)
+        elif op == r.DROP_TIMER:
+            self.roots[read_i64_le(data, at + r.AT_ROOT)].timers.drop(read_i64_le(data, at + r.AT_PRICE))
+        elif op == r.SCHEDULE:
+            self.schedule = [
+                *self.schedule[-2:],
+                [read_i64_le(data, at + r.AT_QTY), read_i64_le(data, at + r.AT_PRICE)],
+            ]
+            for root in self.roots.values():
+                self._follow_schedule(root)
         elif op == r.TOUCH:
             self._root(read_i64_le(data, at + r.AT_ROOT))
         elif op == r.FEED:
@@ -93,6 +113,18 @@ class Engine:
                 root.defaults = self.defaults
                 root.refresh_settings()
                 settle(root, None)
+
+    def _follow_schedule(self, root: Root | None) -> None:
+        if root is not None:
+            for phase, time in self.schedule:
+                follow_schedule(root, phase, time)
+                settle(root, None)
+
+    def count_orders_of(self, firms: set[int]) -> None:
+        self.tape.tally = Tally()
+        self.tape.tally.firms = firms
+        for root in self.roots.values():
+            root.orders.count_for(self.tape.tally)
 
     def _set_feed(self, live: bool) -> None:
         self.feed_live = live
@@ -126,57 +158,17 @@ class Engine:
             del self.roots[word]
             self._by_word.put(word, None)
             self._last = None
+            self.tape.tally.drop(word)
             root.dispose()
         return self.parcels[word]
 
     def adopt(self, word: int, parcel: bytes) -> None:
         self.forget(word)
         load_root(self._list(word), parcel)
+        for firm in self.tape.tally.firms:
+            self.tape.tally.count(word, firm, 0)
+        if self.schedule:
+            self._adopted.append(word)
 
     def forget(self, word: int) -> None:
         self.parcels.pop(word, None)
-
-
-def _command(root: Root, data: bytes, at: i64, head: i64) -> None:
-    op = head & 0xFF
-    if op == r.ORDER:
-        enter_order(root, data, at)
-    elif op == r.CANCEL:
-        cancel_order(root, data, at)
-    elif op == r.REPLACE:
-        replace_order(root, data, at, head)
-    elif op == r.BOOK:
-        show_book(root, data, at)
-    elif op == r.ORDERS:
-        show_orders(root)
-    elif op == r.REFUSE:
-        root.tape.reject(data, at, (head >> 16) & 0xFF, r.read_text(data, at))
-    elif op == r.CONFIGURE:
-        _configure(root, data, at)
-
-
-def _configure(root: Root, data: bytes, at: i64) -> None:
-    settings = check_settings(orjson.loads(r.read_text(data, at)))
-    if read_i64_le(data, at + r.AT_QTY) != 0:
-        root.book(read_i64_le(data, at + r.AT_SERIES)).named_settings.update(settings)
-    else:
-        root.named_settings.update(settings)
-    root.refresh_settings()
-    settle(root, None)
-
-
-def _quote(root: Root, data: bytes, at: i64) -> None:
-    book = root.book(read_i64_le(data, at + r.AT_SERIES))
-    sizes = read_i64_le(data, at + r.AT_QTY)
-    _set_away(book.bids, read_i64_le(data, at + r.AT_PRICE), sizes & r.LOW_HALF, data, at + r.AT_BID_VENUE)
-    _set_away(book.asks, read_i64_le(data, at + r.AT_PRICE2), sizes >> 32, data, at + r.AT_ASK_VENUE)
-    root.messages += 1
-    if book.watched:
-        settle(root, book)
-
-
-def _set_away(half: Half, price: i64, size: i64, data: bytes, venue_at: i64) -> None:
-    half.away = i64(NONE) if price == 0 else price * half.sign
-    half.away_size = size
-    half.away_venue0 = read_i64_le(data, venue_at)
-    half.away_venue1 = read_i64_le(data, venue_at + 8)

@@ -6,8 +6,10 @@ from librt.strings import read_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from lasalle.records import QUOTED
 from lasalle.table import scatter
 from shards.engine.order import Order
+from shards.engine.tally import Tally
 
 _MIX: Final = 0x2545F4914F6CDD1D
 
@@ -22,7 +24,9 @@ def _hash(firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> i64:
 class Index:
     """A hash table chained through the orders themselves, so that an id is never made into an object."""
 
-    def __init__(self) -> None:
+    def __init__(self, word: i64) -> None:
+        self._word = word
+        self.tally: Tally | None = None  # Only while some firm's orders are counted.
         self._slots = vec[Order | None]([None] * 8)
         self.count: i64 = 0
 
@@ -35,10 +39,12 @@ class Index:
         return self._find(_hash(firm, id0, id1, id2, id3, id4), firm, id0, id1, id2, id3, id4)
 
     def is_taken(self, order: Order) -> bool:
-        """Whether a live order has a new one's id. Every order is asked this before it is added."""
+        return self.twin(order) is not None
+
+    def twin(self, order: Order) -> Order | None:
+        """The live order that has a new one's id. Every order is asked this before it is added."""
         order.hash = _hash(order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
-        twin = self._find(order.hash, order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
-        return twin is not None
+        return self._find(order.hash, order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
 
     def _find(self, hashed: i64, firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> Order | None:
         order = self._slots[hashed & (len(self._slots) - 1)]
@@ -55,6 +61,8 @@ class Index:
         self._chain(order)
         order.indexed = True
         self.count += 1
+        if self.tally is not None:
+            self._count(self.tally, order, 1)
 
     def remove(self, order: Order) -> None:
         slot = order.hash & (len(self._slots) - 1)
@@ -69,6 +77,17 @@ class Index:
         order.chained = None
         order.indexed = False
         self.count -= 1
+        if self.tally is not None:
+            self._count(self.tally, order, -1)
+
+    def count_for(self, tally: Tally) -> None:
+        self.tally = tally if tally.firms else None
+        for order in self.orders() if tally.firms else []:
+            self._count(tally, order, 1)
+
+    def _count(self, tally: Tally, order: Order, change: i64) -> None:
+        if not order.flags & QUOTED:
+            tally.count(self._word, order.firm, change)
 
     def orders(self) -> list[Order]:
         """In no order that may be relied on."""

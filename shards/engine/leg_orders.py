@@ -31,6 +31,8 @@ def touch(root: Root, book: Book) -> None:
         root.spreads.mark(book.strategy)
         return
     root.unsettle(book)
+    if book.phase != r.OPEN:
+        root.stir(book)
     if book.users:
         undisplayed = book.bids.undisplayed + book.asks.undisplayed
         if has_new_top(book):
@@ -87,7 +89,7 @@ def _work_out(root: Root, wing: Wing) -> None:
         root.spreads.by_age = None
     elif turn == 0:
         return
-    eligible = turn != 0 and _is_inside_derived_market(wing, best.rank)
+    eligible = turn != 0 and wing.half.book.phase == r.OPEN and _is_inside_derived_market(wing, best.rank)
     for leg in wing.legs:
         wanted = _wanted_rank(leg, best.rank) if eligible else NONE
         size = i64(0) if wanted == NONE else min(best.size, units_available(wing, leg))  # 5.8
@@ -131,13 +133,23 @@ def _update(root: Root, leg: Leg, wanted: i64, size: i64) -> None:
 
 
 def _generate(root: Root, leg: Leg) -> bool:
-    """Unless it would lock a leg order that is already there."""
+    """Unless it would lock a leg order that is already there, or get in the way of an auction."""
+    if leg.half.book.held_up and _is_barred(leg):
+        return False
     if leg.wanted + leg.half.opposite.leg_rank >= 0:
         leg.half.locked_out[leg] = None
         return False
     root.spreads.generations += 1
     _set(root, leg, leg.wanted, root.spreads.generations)
     return True
+
+
+def _is_barred(leg: Leg) -> bool:
+    """5.13. The end of the auction has it worked out again."""
+    for auction in leg.half.book.auctions:
+        if leg.wanted >= (-auction.start if auction.order.half is leg.half else auction.start):
+            return True
+    return False
 
 
 def _generate_within_cap(root: Root, cap: i64) -> None:

@@ -10,6 +10,7 @@ from mypy_extensions import i32, i64, mypyc_attr, u8
 from lasalle import records as r
 
 if TYPE_CHECKING:
+    from shards.engine.auction import Auction
     from shards.engine.book import Half
 
 # A *rank* is a bid's price, or minus an offer's. Higher is better on both sides, so each rule is
@@ -22,13 +23,19 @@ NONE: Final = -1_000_000_000_000_000_000  # The rank of a quote that is not ther
 @final
 @mypyc_attr(acyclic=True)
 class Rare:
-    """What only icebergs, stops and the pegs of section 4 have."""
+    """What few orders have."""
 
     def __init__(self) -> None:
         self.display: i64 = 0
         self.price2: i64 = 0  # The stop price, or the offset.
         self.peg: i64 = NONE  # The rank that a peg rests at,
         self.timed_peg: i64 = NONE  # and the one that it had when it took its time.
+        self.auction_price: i64 = 0
+        self.expire_at: i64 = 0
+        self.session: i64 = 0  # If the order is to be canceled when that disconnects.
+        self.held: i64 = 0  # The part of its reserve that a SAL holds.
+        self.auction: Auction | None = None  # While it is in play.
+        self.timer: i64 = 0  # The number of the one that will end its auction or repeat it.
 
 
 # Orders do form cycles, but `Root.dispose` breaks them, and the collector would otherwise stall
@@ -76,6 +83,20 @@ class Order:
             self.flags |= r.RARE
         return self._rare
 
+    def held(self) -> i64:
+        return i64(0) if self._rare is None else self._rare.held
+
+    def session(self) -> i64:
+        return i64(0) if self._rare is None else self._rare.session
+
+    def auction_rank(self) -> i64:
+        price = i64(0) if self._rare is None else self._rare.auction_price
+        return i64(NONE) if price == 0 else price * self.sign()
+
+    def is_immediate(self) -> bool:
+        """Whether it can never rest."""
+        return r.IOC <= self.tif <= r.FOK or self.flags & r.ISO != 0 or self.type == r.SILENT_MID_SEEKER
+
     def is_peg(self) -> bool:
         """Of section 4."""
         return r.PRIMARY_PEG <= self.type <= r.MID_PEG
@@ -94,6 +115,25 @@ class Order:
         write_i64_le(out, self.id2)
         write_i64_le(out, self.id3)
         write_i64_le(out, self.id4)
+
+    def save(self, out: BytesWriter) -> None:
+        """docs/formats.md has the layout, and `strategies.read_order` reads it."""
+        write_i64_le(out, self.head())
+        write_i64_le(out, self.half.book.series)
+        write_i64_le(out, self.firm)
+        write_i64_le(out, self.rank)
+        write_i64_le(out, self.leaves)
+        write_i64_le(out, self.filled)
+        write_i64_le(out, self.turn)
+        self.write_id(out)
+        if self.legs is not None:
+            out.write(self.legs)
+        rare = self._rare
+        if rare is not None:
+            for word in [self.reserve, rare.display, rare.price2, rare.peg, rare.timed_peg]:
+                write_i64_le(out, word)
+            for word in [rare.auction_price, rare.expire_at, rare.session, rare.held]:
+                write_i64_le(out, word)
 
 
 @final
@@ -158,3 +198,10 @@ def oldest_first(orders: list[Order]) -> list[Order]:
 
 def older(one: Order | None, other: Order | None) -> Order | None:
     return other if one is None or (other is not None and other.turn < one.turn) else one
+
+
+def first_of(one: Order | None, other: Order | None) -> Order | None:
+    """In price and then time."""
+    if one is None or other is None or one.rank == other.rank:
+        return older(one, other)
+    return one if one.rank > other.rank else other

@@ -20,6 +20,11 @@ def peg_rank(root: Root, order: Order) -> i64:
     return min(order.rank, followed - order.rare().price2)
 
 
+def take_peg(root: Root, order: Order) -> None:
+    """On arrival."""
+    order.rare().peg = order.rare().timed_peg = peg_rank(root, order)
+
+
 def reprice(root: Root, book: Book, settled: bool) -> None:
     """Of a valid NBBO. A peg whose price has moved takes a new time, but only once the command is `settled` (10.1)."""
     orders = oldest_first([order for half in [book.bids, book.asks] for order in half.pegs.orders()])
@@ -29,8 +34,7 @@ def reprice(root: Root, book: Book, settled: bool) -> None:
         rare.peg = peg_rank(root, order)
         if settled and rare.peg != rare.timed_peg:
             rare.timed_peg = rare.peg
-            root.turns += 1
-            order.turn = root.turns
+            order.turn = root.next_turn()
     for order in oldest_first(orders):
         rest(root, order)
 

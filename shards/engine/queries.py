@@ -27,9 +27,10 @@ def show_book(root: Root, data: bytes, at: i64) -> None:
         bid, ask = bids.national(), bids.opposite.national()
     tape = root.tape
     quoted: i64 = (0 if bid == NONE else 1) | (0 if ask == NONE else 2)
-    head = r.DEPTH | quoted << 16 | tape.firm << 32
+    head = r.DEPTH | quoted << 16 | bids.book.phase << 24 | tape.firm << 32
     r.begin(tape.out, head, root.word, series, 0 if bid == NONE else bid, tape.session, 0 if ask == NONE else -ask)
-    r.finish(tape.out, last=tape.time)
+    price, qty, imbalance = bids.book.indicative
+    r.finish_words(tape.out, tape.time, price, qty, imbalance)
     tape.out.write(legs)
     _write_levels(tape.out, r.BUY, _levels(bids, 1, depth))
     _write_levels(tape.out, r.SELL, _levels(bids.opposite, -1, depth))

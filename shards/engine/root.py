@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from typing import TYPE_CHECKING, Any, Final, final
 
+from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from lasalle import records as r
@@ -13,9 +15,12 @@ from lasalle.table import Table
 from shards.engine.book import Book
 from shards.engine.index import Index
 from shards.engine.order import Order
+from shards.engine.quote_guard import QuoteGuard
 from shards.engine.settings import Settings
 from shards.engine.strategy import Spreads
 from shards.engine.tape import Tape
+from shards.engine.tickets import Ticket
+from shards.engine.timers import Timers
 
 if TYPE_CHECKING:
     from shards.engine.trial import Trial
@@ -42,13 +47,30 @@ class Root:
         self.feed_live = feed_live
         self.named_settings: dict[str, Any] = {}
         self.settings = _settings_of(word, defaults, {}, r.STRATEGY, {})  # Those of the whole class.
-        self.orders = Index()
+        self.orders = Index(word)
+        self.orders.count_for(tape.tally)
+        self.timers = Timers(word, tape.alarms)
         self.spreads = Spreads()
         self.books: list[Book] = []
         self._by_series: Table[Book] = Table()
         self._stock: Book | None = None
         self.turns: i64 = 0
         self.matches: i64 = 0
+        self.phase: i64 = r.OPEN  # That of a symbol when it is first used.
+        self.scheduled: i64 = r.OPEN  # The last change of the daily schedule that it followed.
+        self.scheduled_at: i64 = -1
+        self.tickets: i64 = 0
+        self.manual: dict[int, Ticket] = {}
+        self.routed: OrderedDict[int, Ticket] = OrderedDict()
+        self.quote_guards: dict[int, QuoteGuard] = {}  # By firm.
+        # What `settle` has yet to see to.
+        self.astir = False  # Whether there is any, outside a book that is watched.
+        self.spent: list[Order] = []  # Orders that were done while in play.
+        self.quote_fills: list[tuple[int, int]] = []  # Firm and size.
+        self.stirred: list[Book] = []  # Books that are not open and have changed, or have changed phase.
+        self.stirred_in_order = True
+        self.admitted: list[Order] = []  # Complex orders whose legs have opened.
+        self.admitted_in_order = True
         self.unsettled: list[Book] = []  # Where an undisplayed order may now re-match.
         self.woken: list[Order] = []  # Stops that have yet to enter.
         self.woken_in_order = True
@@ -63,6 +85,8 @@ class Root:
         book = self._by_series.get(series)
         if book is None:
             book = Book(self.word, series, _settings_of(self.word, self.defaults, self.named_settings, series, {}))
+            book.set_phase(r.OPEN if self.phase == r.ROTATION and book.settings.open_width < 0 else self.phase)
+            book.phase_told = book.phase
             self._by_series.put(series, book)
             self.books.append(book)
             self._stock = book if series == 0 else self._stock
@@ -72,6 +96,24 @@ class Root:
         if not book.unsettled and (book.series == 0 or book.bids.undisplayed + book.asks.undisplayed > 0):
             book.unsettled = True
             self.unsettled.append(book)
+            self.astir = True
+
+    def stir(self, book: Book) -> None:
+        if not book.stirred:
+            book.stirred = True
+            self.stirred.append(book)
+            self.stirred_in_order = False
+            self.astir = True
+
+    def next_turn(self) -> i64:
+        self.turns += 1
+        return self.turns
+
+    def new_ticket(self, order: Order, desk: i64) -> Ticket:
+        self.tickets += 1
+        saved = BytesWriter()
+        order.save(saved)
+        return Ticket(self.tickets, desk, order.firm, order.leaves, saved.getvalue())
 
     def is_new(self, session: i64, seq: i64) -> bool:
         """Note a command, and say whether this is the first time that it comes.
@@ -102,6 +144,8 @@ class Root:
             book.settings = _settings_of(
                 self.word, self.defaults, self.named_settings, book.series, book.named_settings
             )
+            if book.phase != r.OPEN:
+                self.stir(book)
         for strategy in self.spreads.strategies.values():
             self.spreads.mark(strategy)
 
@@ -109,10 +153,20 @@ class Root:
         """Break the cycles that the collector does not see. The root is unusable afterwards."""
         for order in self.orders.orders():
             order.chained = None
+            if order.flags & r.IN_PLAY:
+                order.rare().auction = None
             if order.queue is not None:
                 order.queue.remove(order)
-        for book in self.books + [strategy.book for strategy in self.spreads.strategies.values()]:
+        for book in self.all_books():
+            for auction in book.auctions:
+                for order in auction.responses:
+                    order.rare().auction = None
             book.dispose()
+
+    def all_books(self) -> list[Book]:
+        """Those of strategies too, in an order that does not depend on when each was opened."""
+        strategies = self.spreads.strategies
+        return self.books + [strategies[key].book for key in sorted(strategies)]
 
 
 def _settings_of(word: i64, file: Defaults, of_root: dict[str, Any], series: i64, own: dict[str, Any]) -> Settings:

@@ -5,6 +5,8 @@ from typing import Any, final
 from mypy_extensions import i64
 
 from lasalle.prices import CENT, DOLLAR, parse_price
+from lasalle.records import MECHANISMS
+from shards.engine.timers import MILLISECOND
 
 
 @final
@@ -25,6 +27,16 @@ class Settings:
         self.contingency_on_move: bool = named["contingency_on_move"]
         self._drill_bands = [(parse_price(start), int(ticks)) for start, ticks in named["drill_ticks"] or []]
         self.drills = bool(self._drill_bands)
+        self.pip_sweep_first: bool = named["pip_sweep_first"]
+        self.coa: bool = named["coa"]
+        self.hal: bool = option and named["hal"]
+        self.sal: bool = option and named["sal"]
+        self.plain = not (self.drills or self.sal)  # Whether a displayed order can simply match.
+        self.auction_ns: list[int] = [named.get(f"{name}_ms", 0) * MILLISECOND for name in MECHANISMS]
+        self.coa_repeat_ns: i64 = (named["coa_repeat_ms"] or 0) * MILLISECOND
+        self.open_width: i64 = -1 if named["open_width"] is None else parse_price(named["open_width"])
+        self.open_range: i64 = -1 if named["open_range"] is None else parse_price(named["open_range"])
+        self.simulate_away: bool = named["simulate_away"]
         self.leg_orders: bool = named["leg_orders"]
         self.strategy_check: bool = named["strategy_check"]
         self.net_tick: i64 = parse_price(named["net_tick"])

@@ -4,26 +4,26 @@ from mypy_extensions import i64
 
 from lasalle import records as r
 from shards.engine import leg_orders
+from shards.engine.arrival import arrive
+from shards.engine.auctions import finish_spent
 from shards.engine.book import Book, Half
 from shards.engine.complex_matching import cost_in_leg_books, first_contra
-from shards.engine.matching import arrive, match, match_as_sized, would_fill_whole
+from shards.engine.matching import match, match_as_sized, would_fill_whole
+from shards.engine.opening import admit_next, open_next
 from shards.engine.order import NONE, Order, older, oldest_first
 from shards.engine.rematching import first_to_rematch, follow_nbbo
 from shards.engine.root import Root
 from shards.engine.strategies import close
 from shards.engine.strategy import Strategy, Wing
+from shards.engine.sweeping import guard_quotes
 
 
 def settle(root: Root, changed: Book | None) -> None:
     if changed is not None:
         leg_orders.touch(root, changed)
-    while root.spreads.ready or root.unsettled or root.woken:
-        leg_orders.refresh(root)
-        for book in root.unsettled:
-            if book.series == 0:
-                follow_nbbo(root, book)
-        if not ((root.spreads.ready and _trade_complex(root)) or _rematch(root) or (root.woken and _enter_stop(root))):
-            break
+    while (root.astir or root.spreads.ready) and _step(root):
+        pass
+    root.astir = False
     while root.unsettled:
         root.unsettled.pop().unsettled = False
     if root.spreads.ready:
@@ -32,31 +32,49 @@ def settle(root: Root, changed: Book | None) -> None:
         root.spreads.ready.clear()
 
 
+def _step(root: Root) -> bool:
+    """Do the first thing that is due. False if there is none."""
+    while root.spent or root.quote_fills:
+        finish_spent(root)
+        guard_quotes(root)
+    leg_orders.refresh(root)
+    for book in root.unsettled:
+        if book.series == 0:
+            follow_nbbo(root, book)
+    if (root.stirred and open_next(root)) or (root.admitted and admit_next(root)):
+        return True
+    return (len(root.spreads.ready) > 0 and _trade_complex(root)) or _rematch(root) or _enter_stop(root)
+
+
 def _rematch(root: Root) -> bool:
     first: Order | None = None
     for book in root.unsettled:
-        first = older(first, first_to_rematch(root, book))
+        if book.phase == r.OPEN:
+            first = older(first, first_to_rematch(root, book))
     if first is not None:
-        match(root, first)
+        match(root, first, False, NONE)
         leg_orders.touch(root, first.half.book)
     return first is not None
 
 
 def _enter_stop(root: Root) -> bool:
     """2.10: the oldest, as a new arrival."""
+    if not root.woken:
+        return False
     if not root.woken_in_order:
         root.woken.sort(key=lambda order: -order.turn)
         root.woken_in_order = True
     order = root.woken.pop()
-    order.type = r.MARKET if order.type == r.STOP else r.LIMIT
-    arrive(root, order)
-    leg_orders.touch(root, order.half.book)
+    if order.leaves:  # It may have been canceled since it woke.
+        order.type = r.MARKET if order.type == r.STOP else r.LIMIT
+        arrive(root, order)
+        leg_orders.touch(root, order.half.book)
     return True
 
 
 def _trade_complex(root: Root) -> bool:
     """Let one resting complex order trade, if any can. Legging in comes before retries."""
-    ready = list(root.spreads.ready)
+    ready = [strategy for strategy in root.spreads.ready if strategy.book.phase == r.OPEN]
     first: Order | None = None
     for strategy in ready:
         for wing in strategy.wings:
@@ -66,7 +84,7 @@ def _trade_complex(root: Root) -> bool:
         for strategy in ready:
             first = older(first, _first_to_retry(root, strategy))
     if first is not None:
-        match_as_sized(root, first, legs_only)
+        match_as_sized(root, first, legs_only, NONE)
     return first is not None
 
 

@@ -22,3 +22,4 @@ def _wake(root: Root, half: Half, price: i64) -> None:
         lift(order)
         root.woken.append(order)
         root.woken_in_order = False
+        root.astir = True

@@ -56,12 +56,12 @@ class Strategy:
         return self.wings[0 if half.sign > 0 else 1]
 
     def has_all_or_none(self) -> bool:
-        return self.book.bids.undisplayed + self.book.asks.undisplayed > 0
+        return max(self.book.bids.all_or_none.best.rank, self.book.asks.all_or_none.best.rank) != NONE
 
     def is_empty(self) -> bool:
-        return (
-            self.book.bids.lit.best.rank == NONE and self.book.asks.lit.best.rank == NONE and not self.has_all_or_none()
-        )
+        bids, asks = self.book.bids, self.book.asks
+        shown = max(bids.lit.best.rank, asks.lit.best.rank) != NONE
+        return not (shown or bids.undisplayed or asks.undisplayed or self.book.auctions)
 
 
 @final

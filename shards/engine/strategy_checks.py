@@ -5,8 +5,9 @@ from typing import Final
 from mypy_extensions import i64
 
 from lasalle.prices import format_price
+from lasalle.records import COMPLEX
 from shards.engine.complex_matching import wing_of
-from shards.engine.order import Order
+from shards.engine.order import ANY, Order
 from shards.engine.settings import Settings
 from shards.engine.strategy import Leg
 
@@ -16,7 +17,7 @@ _CALL: Final = 1
 
 def price_fault(order: Order, rank: i64, settings: Settings) -> str | None:
     """Why a complex limit order fails at this rank, and which price would pass."""
-    if not settings.strategy_check:
+    if not settings.strategy_check or not order.flags & COMPLEX or rank == ANY:
         return None
     legs = wing_of(order.half).legs
     if all(leg.half.sign == legs[0].half.sign for leg in legs):

@@ -37,6 +37,7 @@ class Trial:
         self._matches = root.matches
         self._turns = root.turns
         self._woken: int = len(root.woken)
+        self._quote_fills: int = len(root.quote_fills)
         self._changes: list[_Before] = []
         self._generations = root.spreads.generations
         self._ready: i64 = len(root.spreads.ready)
@@ -72,4 +73,5 @@ class Trial:
         root.matches = self._matches
         root.turns = self._turns
         del root.woken[self._woken :]
+        del root.quote_fills[self._quote_fills :]
         root.tape.out.truncate(self._events_size)

@@ -28,7 +28,8 @@ def unpack_root(data: bytes) -> int:
 
 def contents(engine: Engine) -> Iterator[tuple[int, bytes, bytes]]:
     """The kind and two parts of each block of a snapshot."""
-    yield blocks.ENGINE, orjson.dumps({"defaults": engine.defaults, "feed_live": engine.feed_live}), b""
+    shared = {"defaults": engine.defaults, "feed_live": engine.feed_live, "schedule": engine.schedule}
+    yield blocks.ENGINE, orjson.dumps(shared), b""
     for word, root in engine.roots.items():
         yield blocks.ROOT, pack_root(word), save_root(root)
     for word, parcel in engine.parcels.items():
@@ -72,6 +73,7 @@ class Snapshots:
             if block.kind == blocks.ENGINE:
                 saved = orjson.loads(block.first)
                 engine.defaults, engine.feed_live = saved["defaults"], saved["feed_live"]
+                engine.schedule = saved.get("schedule", [])
                 engine.tape.time = block.time
             elif block.kind == blocks.ROOT:
                 engine.adopt(unpack_root(block.first), block.second)

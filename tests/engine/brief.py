@@ -8,6 +8,14 @@ FIELDS = {
     "routed": "id qty price venue",
     "manual": "id qty to",
     "rejected": "id reason",
+    "released": "id leaves",
+    "auction_start": "mechanism side qty price",
+    "auction_end": "mechanism cause",
+    "phase": "phase",
+    "indicative": "price qty imbalance side",
+    "pending_order": "firm id leaves at",
+    "pending_end": "",
+    "cancel_all_end": "",
     "book": "bids asks nbbo",
 }
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from lasalle import parse_price
+from lasalle.records import OPEN
 from lasalle.symbols import format_symbol
 from shards.engine.order import NONE
 
@@ -31,7 +32,7 @@ class Watcher:
         """Every match has one buyer and one equal seller, and a complex order fills in ratio and within its limit."""
         matches = defaultdict(list)
         for event in events:
-            if event["event"] in ("accepted", "replaced") and "legs" in event:
+            if event["event"] in ("accepted", "replaced", "released") and "legs" in event:
                 self.terms[event["firm"], event["id"], event["legs"][0]["symbol"][:3]] = event
             elif event["event"] == "fill":
                 for part in event.get("legs", [event]):
@@ -54,6 +55,8 @@ class Watcher:
             shares = 1 if is_stock(leg["symbol"]) else 100
             net += written * shares * sum(trade["qty"] * parse_price(trade["price"]) for trade in trades)
         assert net == 100 * fill["qty"] * parse_price(fill["price"])
+        if fill["id"].startswith("contra"):  # Its limit is its `match_to`.
+            return
         assert terms["price"] is None or sign * parse_price(fill["price"]) <= sign * parse_price(terms["price"])
 
     def check_books(self, books=None):
@@ -63,7 +66,7 @@ class Watcher:
                 best = [
                     max([half.lit.best.rank, *(leg.rank for leg in half.leg_orders)]) for half in (book.bids, book.asks)
                 ]
-                assert sum(best) < 0, "our displayed book is locked or crossed"
+                assert sum(best) < 0 or book.phase != OPEN, "our displayed book is locked or crossed"
             used = root.spreads.strategies.values() if books is None else {s for book in books for s in book.users}
             for wing in (wing for strategy in used for wing in strategy.wings):
                 for leg in wing.legs:
@@ -75,7 +78,7 @@ class Watcher:
         wanted = from_scratch(leg)
         if leg.rank == NONE:
             capped = len(root.spreads.live) == root.settings.max_leg_orders
-            assert wanted is None or capped or wanted[0] + leg.half.opposite.leg_rank >= 0
+            assert wanted is None or capped or leg.half.book.auctions or wanted[0] + leg.half.opposite.leg_rank >= 0
             return
         self.leg_orders_seen += 1
         assert (leg.rank, leg.size) == wanted
@@ -92,6 +95,8 @@ class Watcher:
 def from_scratch(leg):
     wing, half = leg.wing, leg.half
     top = wing.half.lit.best
+    if wing.half.book.phase != OPEN:
+        return None
     if top.first is None or wing.strategy.has_stock or leg.ratio != 1 or not half.book.settings.leg_orders:
         return None
     far = {other: other.half.opposite.lit.best for other in wing.legs}

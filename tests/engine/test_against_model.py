@@ -1,6 +1,7 @@
 """The engine gives the same events as the slow model, with a save and restore at random points."""
 
 import os
+from collections import Counter, defaultdict
 from random import Random
 
 import pytest
@@ -8,10 +9,10 @@ import pytest
 from shards import Exchange
 from tests.engine.properties import Watcher
 from tests.model import Model
-from tests.streams import ClassStream, Stream
+from tests.streams import AuctionStream, ClassStream, Stream
 
 SEEDS = int(os.environ.get("LASALLE_SEEDS", 100))
-NOT_IN_MODEL = ("time", "match", "message", "seq", "legs")
+NOT_IN_MODEL = ("time", "match", "message", "seq", "legs", "ticket", "phase", "indicative")
 
 
 def comparable(event):
@@ -29,12 +30,25 @@ def restore(exchange):
         engine.adopt(word, parcel)
 
 
-def compare(random, commands):
+def by_order(events):
+    """How an auction's fills are split, and in what order different orders hear, is not in the rules."""
+    told, filled = defaultdict(list), Counter()
+    for event in events:
+        if event["event"] == "fill":
+            filled[event["firm"], event["id"], event["price"]] += event["qty"]
+        elif event["event"].startswith("auction"):
+            told[event["event"]].append([event[field] for field in ("mechanism", "side", "qty", "price")])
+        elif event["event"] not in ("phase", "indicative"):
+            told[event.get("firm"), event.get("id")].append(comparable(event))
+    return dict(told), dict(filled)
+
+
+def compare(random, commands, view=lambda events: [comparable(event) for event in events]):
     exchange, model = Exchange(), Model()
     watcher = Watcher(exchange)
     for number, command in enumerate(commands):
         events = exchange.send(command)
-        assert [comparable(event) for event in events] == model.send(command), f"command {number}: {command}"
+        assert view(events) == view(model.send(command)), f"command {number}: {command}"
         watcher.check_events(events)
         watcher.check_books()
         for symbol in watcher.symbols() if watcher.has_strategies() else ():
@@ -61,3 +75,12 @@ def test_complex_orders(first_seed):
         random = Random(seed)
         stream = ClassStream(random)
         compare(random, [stream.command() for _ in range(250)])
+
+
+@pytest.mark.parametrize("first_seed", range(0, SEEDS // 2, 5))
+def test_auctions_and_openings(first_seed):
+    for seed in range(first_seed, first_seed + 5):
+        print("seed", seed)
+        random = Random(seed)
+        stream = AuctionStream(random)
+        compare(random, [stream.configure(), *(stream.command() for _ in range(250))], by_order)

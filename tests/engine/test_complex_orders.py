@@ -89,7 +89,7 @@ def test_zero_is_a_price_in_orders_replaces_and_fills(exchange):
         ({"legs": [leg(option_symbol("XYZ", EXPIRY, "put", n + 1)) for n in range(13)]}, "bad_message", "2 to 12"),
         ({"legs": [leg(C45), leg(C45, "sell")]}, "bad_message", "twice"),
         ({"legs": [leg(C45), leg("XYZ", "sell_short")]}, "bad_message", "side must be"),
-        ({"legs": [leg(C45), leg(C50) | {"qty": 1}]}, "bad_message", "unknown leg field"),
+        ({"legs": [leg(C45), leg(C50) | {"qty": 1}]}, "bad_message", "unknown field of each of legs"),
         ({"legs": "XYZ"}, "bad_message", "must be a list"),
         ({"symbol": C45}, "bad_message", "both given"),
         ({"type": "silent"}, "bad_message", "limit or market"),

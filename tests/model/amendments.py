@@ -25,10 +25,9 @@ def cancel(market, command):
         market.cancel(order, "user")
 
 
-def replace_fault(market, order, price):
-    if not order:
-        return "unknown_order"
-    if is_committed(order):
+def replace_fault(market, order, price, leaves):
+    keeps_held = price in (None, order.price) and order.held <= leaves < order.leaves
+    if is_committed(order) or (order.held and not keeps_held):  # 10.6
         return "in_auction"
     if order.state == "response":
         return responses.new_price_fault(market, order, price)
@@ -37,15 +36,15 @@ def replace_fault(market, order, price):
 
 def replace(market, command):
     order = market.find(command.get("firm", "A"), command["id"])
+    if not order:
+        reject(market, command, "unknown_order")
+        return
     price = parse(command.get("price"))
-    if reason := replace_fault(market, order, price):
+    leaves = command.get("leaves", command["qty"] - order.filled if "qty" in command else order.leaves)
+    if reason := replace_fault(market, order, price, leaves):
         reject(market, command, reason)
         return
-    leaves = command.get("leaves", command["qty"] - order.filled if "qty" in command else order.leaves)
     keeps_place = price in (None, order.price) and leaves < order.leaves
-    if order.held and not (keeps_place and leaves >= order.held):  # 10.6
-        reject(market, command, "in_auction")
-        return
     if leaves <= 0:
         market.cancel(order, "user")
         return

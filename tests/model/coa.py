@@ -8,7 +8,7 @@ def is_possible(market, order):
 
 
 def applies(market, order):
-    if not order.legs or order.is_immediate or order.tif == "fok" or not is_possible(market, order):
+    if not order.legs or order.tif in ("ioc", "opening") or order.tif == "fok" or not is_possible(market, order):
         return False
     near, _ = auctions.near_and_far(market, order)
     return order.price is None or near is None or order.max_debit > near

@@ -43,7 +43,8 @@ class Market:
     # Phases (8.1)
 
     def list_symbol(self, symbol):
-        self.phases.setdefault(symbol, self.root_phase)
+        waits = self.root_phase != "rotation" or self.settings.get("open_width", symbol) is not None
+        self.phases.setdefault(symbol, self.root_phase if waits else "open")
 
     def is_open(self, order):
         return all(self.phases[symbol] == "open" for symbol in order.symbols)
@@ -133,7 +134,7 @@ class Market:
         """The end of an auction repeats the terms of its start."""
         auction = order.auction
         price = None if auction.start is None else order.side * auction.start
-        terms = {"side": order.written_side, "qty": auction.qty, "price": show(price)}
+        terms = {"side": "buy" if order.written_side == "buy" else "sell", "qty": auction.qty, "price": show(price)}
         self.events.append({"event": event, "mechanism": auction.mechanism, **terms})
 
     def close_auction(self, order):
@@ -180,21 +181,13 @@ class Market:
     def cancel(self, order, reason):
         self.remove(order, "canceled", reason=reason)
 
-    def cancel_unheld(self, order, reason):
-        """Size that SAL holds cannot be canceled (7.6)."""
-        if order.held:
-            self.report("canceled", order, qty=order.leaves - order.held, reason=reason)
-            order.leaves, order.shown = order.held, 0
-        else:
-            self.cancel(order, reason)
-
     def prevent_self_trade(self, order, counterparties):
         """2.11. Says whether it canceled anything."""
         own = next((o for o in counterparties if o.firm == order.firm), None)
         if not order.stp or not own:
             return False
-        if order.stp in ("cancel_oldest", "cancel_both"):
-            self.cancel_unheld(own, "self_trade")
-        if order.stp in ("cancel_newest", "cancel_both"):
+        if order.stp in ("cancel_oldest", "cancel_both") and not own.held:  # 10.19
+            self.cancel(own, "self_trade")
+        if order.stp in ("cancel_newest", "cancel_both") or own.held:
             self.cancel(order, "self_trade")
         return True

@@ -10,7 +10,8 @@ def participants(market, symbol, side):
 
 
 def market_maker_price(market, symbol, side):
-    return best(side, (o.price for o in participants(market, symbol, side) if o.capacity == "market_maker"))
+    shown = [o for o in participants(market, symbol, side) if o.is_displayed]
+    return best(side, (o.price for o in shown if o.capacity == "market_maker"))
 
 
 def is_narrow_enough(market, symbol):

@@ -11,7 +11,7 @@ def phase(market, command):
     new = command["phase"]
     symbols = [command["symbol"]] if "symbol" in command else list(market.phases)
     if "symbol" not in command:
-        market.root_phase = new
+        market.root_phase = "rotation" if new == "open" != market.root_phase else new
     if new == "open":
         market.phases.update({symbol: "rotation" for symbol in symbols if market.phases[symbol] != "open"})
         return

@@ -10,11 +10,18 @@ def applies(market, order):
         return False
     if order.capacity != "customer" or order.is_immediate or order.tif == "fok" or order.post_only:
         return False
+    if order.stp and any(o.firm == order.firm for o in stopping_orders(market, order)):
+        return False
     if auctions.running(market, order):  # 6.1
         return False
     price = market.nbbo(order.symbol)[-order.side]
     size = sum(o.shown for o in market.displayed(order.symbol, -order.side) if o.price == price)  # 10.2
     return size >= order.leaves and reaches(order.side, order.price, price)
+
+
+def stopping_orders(market, order):
+    best = market.best_displayed(order.symbol, -order.side)
+    return [o for at, o in enumerate(best) if sum(ahead.shown for ahead in best[:at]) < order.leaves]
 
 
 def begin(market, order):

@@ -51,7 +51,8 @@ def test_a_restarted_publisher_knows_every_venues_quote_and_its_age(venue):
     operator = venue.operator()
     settle(operator, [away("XYZ", "OLD", 1, 3), away("XYZ", "NEW", 1, 3), away("XYZ", "BEST", 1, 2)])
     venue.kill("publisher")
-    assert brief(settle(operator, [away("XYZ", "BEST", None, None), buy("XYZ", 1, id="x")])) == ["routed x 1 3.00 OLD"]
+    events = settle(operator, [away("XYZ", "BEST", None, None), buy("XYZ", 1, id="x")])
+    assert brief(events) == ["routed x 1 3.00 OLD", "fill x 1 3.00"]
 
 
 def test_a_quote_file_keeps_its_pace_and_its_place(serve, tmp_path):
