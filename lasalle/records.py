@@ -200,6 +200,12 @@ INITIATOR: Final = 0
 RESPONSE: Final = 1
 UNRELATED: Final = 2
 PRIOR_BOOK: Final = 3
+IMMEDIATE: Final = 4  # An unrelated order that traded with it on arrival.
+
+# The ref of an ACCEPTED that is not for an ordinary order.
+AS_CONTRA: Final = 1
+AS_RESPONSE: Final = 2
+AS_QUOTE: Final = 3
 
 OPEN: Final = 0
 PRE_OPEN: Final = 1

@@ -24,7 +24,7 @@ class Schedule:
                 raise ValueError(unknown("key", key, _KEYS))
         if any(key not in table for key in ("time_zone", "open", "close")):
             raise ValueError("it needs time_zone, open and close")
-        self._zone = _zone(table["time_zone"])
+        self._zone = time_zone(table["time_zone"])
         self._times = [(phase, _time_of_day(key, table[key])) for key, phase in _PHASES.items() if key in table]
         if [when for _, when in self._times] != sorted({when for _, when in self._times}):
             raise ValueError("pre_open, open and close must come in that order, within one day")
@@ -56,7 +56,7 @@ class Schedule:
         return [(phase, int(moment.timestamp()) * _SECOND_NS) for phase, moment in moments]
 
 
-def _zone(name: object) -> ZoneInfo:
+def time_zone(name: object) -> ZoneInfo:
     try:
         return ZoneInfo(str(name))
     except (ZoneInfoNotFoundError, ValueError, OSError):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.console import Console
 
-from lasalle import Client, away, bulk, buy, sell
+from lasalle import Client, auction, away, bulk, buy, respond, sell
 from lasalle.commands import Command
 from lasalle.decode import Event
 from lasalle.spreads import vertical
@@ -52,13 +52,14 @@ _SCENES: Final[list[tuple[str, list[Command]]]] = [
         [sell(_CALL_45, 5, "2.10", firm="BOB")],
     ),
 ]
+_PIP_MS: Final = 400  # Longer than the usual 100, so that a busy machine is still in time to answer.
 _SYMBOLS: Final = ("AAPL", "MSFT", "NVDA", "AMZN", "GOOG", "META", "TSLA", "IBM")
 _ROUNDS: Final = 50
 _ORDERS_A_ROUND: Final = 4096
 
 
 def demo(console: Console) -> None:
-    with temporary(shards=2) as venue:
+    with temporary(shards=2, defaults={"*": {"simulate_away": True, "pip_ms": _PIP_MS}}) as venue:
         build = "compiled" if is_compiled() else "not compiled"
         console.print(f"LaSalle is running ({build}): a router, two shards and an NBBO publisher.", style="bold")
         with venue.operator() as operator:
@@ -66,8 +67,8 @@ def demo(console: Console) -> None:
                 console.print(f"\n{story}")
                 operator.send(commands)
                 operator.flush()
-                for event in operator.events():
-                    console.print(f"    {_tell(event)}", style="green" if event["event"] == "fill" else "dim")
+                _show(console, operator.events())
+            _pip(console, venue, operator)
         _burst(console, venue)
         moved = venue.ask(op="move", root="XYZ", shard=1)
         console.print(
@@ -81,13 +82,31 @@ def demo(console: Console) -> None:
     console.print("\nThe venue has stopped. Start your own with: lasalle serve", style="bold")
 
 
+def _pip(console: Console, venue: Remote, operator: Client) -> None:
+    console.print(
+        "\nOFP guarantees a customer 2.00 for 50 calls in a PIP. EVE hears the broadcast, and bids 2.03 for 20."
+    )
+    with Client(venue.endpoints["orders"], "EVE") as eve:
+        operator.send(auction("pip", sell(_CALL_45, 50, firm="OFP"), "2.00"))
+        eve.send(respond(eve.events(timeout=30)[0], 20, "2.03", capacity="market_maker"))
+    events: list[Event] = []
+    while not any(event["event"] == "auction_end" for event in events):
+        events += operator.events(timeout=1)
+    _show(console, events)
+
+
+def _show(console: Console, events: list[Event]) -> None:
+    for event in events:
+        console.print(f"    {_tell(event)}", style="green" if event["event"] == "fill" else "dim")
+
+
 def _tell(event: Event) -> str:
     if event["event"] == "book":
         return "bids " + ", ".join(f"{size} at {price}" for price, size in event["bids"])
     at = f" at {event['price']}" if event.get("price") else ""
-    to = f" to {event['venue']}" if "venue" in event else ""
+    to = f" {'on a simulated' if event.get('simulated') else 'to'} {event['venue']}" if "venue" in event else ""
     what = f"{event['side']} {event['qty']} {event.get('symbol', 'spreads')}"
-    return f"{event['firm']:<3} {event['event']:<8} {what}{at}{to}"
+    return f"{event.get('firm', 'all'):<3} {event['event']:<8} {what}{at}{to}"
 
 
 def _burst(console: Console, venue: Remote) -> None:

@@ -12,13 +12,13 @@ Row = dict[str, Any]
 
 ORDER_COLUMNS: Final = (
     *("time", "event", "firm", "id", "symbol", "legs", "side", "qty", "price", "leaves"),
-    *("liquidity", "match", "reason", "venue", "to", "message"),
+    *("liquidity", "match", "reason", "venue", "to", "message", "ticket", "simulated"),
 )
 TRADE_COLUMNS: Final = (
     *("time", "symbol", "match", "price", "qty", "aggressor"),
     *("buy_firm", "buy_id", "sell_firm", "sell_id", "sell_side"),
 )
-_ORDER_EVENTS: Final = ("accepted", "replaced", "fill", "canceled", "routed", "manual", "rejected")
+_ORDER_EVENTS: Final = ("accepted", "replaced", "fill", "canceled", "routed", "manual", "released", "rejected")
 _USERS_TEXT: Final = ("firm", "id", "venue", "message", "buy_firm", "buy_id", "sell_firm", "sell_id")
 
 
@@ -29,10 +29,10 @@ def order_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
 
 
 def trade_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
-    """One row for each trade, and so for each leg trade of a complex order. Both sides are always in one block."""
+    """One row for each trade here, and so for each leg trade of a complex order. Both sides are always in one block."""
     for events in blocks:
         unpaired: dict[tuple[str, int], Event] = {}
-        fills = (event for event in events if event["event"] == "fill")
+        fills = (event for event in events if event["event"] == "fill" and event["liquidity"] != "routed")
         for fill in (event | part for event in fills for part in event.get("legs", [{}])):
             other = unpaired.pop((fill["symbol"], fill["match"]), None)
             if other is None:
@@ -46,7 +46,7 @@ def _trade(buy: Event, sell: Event) -> Row:
     buyer_took = "legs" in buy if buy["liquidity"] == sell["liquidity"] else buy["liquidity"] == "removed"
     return {
         **{name: buy[name] for name in ("time", "symbol", "match", "price", "qty")},
-        "aggressor": "buy" if buyer_took else "sell",
+        "aggressor": None if buy["liquidity"] == "auction" else "buy" if buyer_took else "sell",
         "buy_firm": buy["firm"],
         "buy_id": buy["id"],
         "sell_firm": sell["firm"],

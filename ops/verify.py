@@ -52,12 +52,8 @@ def _replay(stored: Stored, shard: int, verified: Verified, progress: Progress |
     journal = stored.history.journal(shard)
     snapshots = Snapshots(stored.disk, journal.folder)
     end = stored.history.start(shard)
-    due = snapshots.positions()
-    if end and not any(position >= end for position in due):
-        raise journal.error(end, "the journal starts here, and no snapshot stands for what came before")
-    start = min(position for position in due if position >= end) if end else 0
-    engine = snapshots.load(start, lambda: None)[0] if start else Engine()
-    due = [position for position in due if position >= start]
+    engine, start = stored.oldest_engine(shard)
+    due = [position for position in snapshots.positions() if position >= start]
     for block in journal.read(end):
         if block.position < start:
             verified.bytes_only_checksummed += block.end - end

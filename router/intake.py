@@ -1,10 +1,9 @@
 """Commands, from a connection's frames into the lanes of their roots.
 
-A connection's commands are taken strictly in order. Some are *barriers*, taken only when
-all before them are answered, because they are not for one root's shard alone:
-`advance`, and `away`, which goes to the publisher and must not overtake an earlier order. An inquiry,
-such as `orders` or `cancel_all`, goes to its roots at once, and holds back later commands until all
-so far are answered.
+A connection's commands are taken strictly in order. Some are *barriers*, taken only when all before
+them are answered, because they are not for one root's shard alone and must not overtake an order:
+`away`, `advance`, `risk` and `kill_switch`. An inquiry, such as `orders` or `cancel_all`, goes to its
+roots at once, and holds back later commands until all so far are answered.
 """
 
 from typing import Final, final
@@ -71,7 +70,7 @@ class Intake:
         op: i64 = data[at]
         if r.is_inquiry(op):
             return self._inquire(sender, data, at, time)
-        if (op == r.AWAY or op == r.ADVANCE) and sender.unanswered:
+        if op in (r.AWAY, r.ADVANCE, r.RISK, r.KILL_SWITCH) and sender.unanswered:
             return False
         if op == r.AWAY:
             self._quote(sender)

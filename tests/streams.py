@@ -261,3 +261,41 @@ class AuctionStream(ClassStream):
     def command(self):
         makers = [self.firms_command, self.away, self.configure, self.phase, self.advance]
         return self.random.choices(makers, [80, 12, 3, 2 * self.phases, 7])[0]()
+
+
+class ManagedStream(AuctionStream):
+    """With the commands of section 11 too, which the model does not have."""
+
+    def order(self):
+        order = super().order()
+        return (
+            order | {"tif": "gtt", "expire_time": self.random.randrange(1, 2 * 10**9)} if self.chance(0.15) else order
+        )
+
+    def quote(self):
+        quotes = []
+        for _ in range(self.random.randint(1, 3)):
+            self.pick_series()
+            bid, ask = self.random.sample(self.prices, 2)
+            prices = {"bid": format_price(min(bid, ask - 100)), "ask": format_price(ask)}
+            quotes.append({"symbol": self.symbol, **prices, "bid_size": self.qty() - 1, "ask_size": self.qty()})
+        return {"op": "quote", "firm": self.random.choice(self.firms), "quotes": quotes}
+
+    def manage(self):
+        random, firm = self.random, {"firm": self.random.choice(self.firms)}
+        ticket = {"symbol": self.root, "ticket": random.randint(1, 6)}
+        limits = {"max_qty": random.choice([None, 10]), "max_open_orders": random.choice([None, 2, 5])}
+        return random.choice(
+            [
+                {"op": "protect", **firm, "root": self.root, "volume": self.qty() - 1, "window_ms": 150},
+                {"op": "cancel_all", **firm, "symbol": self.symbol, "side": random.choice([None, "buy", "sell"])},
+                {"op": "risk", **firm, "set": limits | {"price_band": random.choice([None, "0.02", "1%"])}},
+                {"op": "kill_switch", **firm, "on": self.chance(0.2)},
+                {"op": "configure", "root": self.root, "set": {"simulate_away": self.chance(0.3)}},
+                {"op": random.choice(["release", "release", "cancel_pending"]), **ticket},
+                {"op": "fill_pending", **ticket, "qty": 1, "price": self.price()},
+            ]
+        )
+
+    def command(self):
+        return self.random.choices([super().command, self.quote, self.manage], [80, 8, 12])[0]()

@@ -1,6 +1,7 @@
 """The manual's Python runs, its examples load, and its lists of codes are the real ones."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -40,3 +41,13 @@ def test_the_examples():
     ran = lasalle("run", "examples/silent-mid.jsonl", "--config", "examples/venue.toml", cwd=CHECKOUT)
     assert [event["price"] for event in json_lines(ran.stdout) if event["event"] == "fill"] == ["13.50", "13.50"]
     assert lasalle("nbbo", "examples/quotes.csv", cwd=CHECKOUT).stdout.endswith(",XYZ,13.01,400,13.10,1200\n")
+
+
+def test_the_new_pip_rule_gives_customers_more_than_the_old(capsys):
+    runpy.run_path(str(CHECKOUT / "examples" / "pip_rule_change.py"))["main"]()
+    old, new = (
+        [float(cell.strip("%").replace(",", "")) for cell in row.split()[1:]]
+        for row in capsys.readouterr().out.splitlines()[2:]
+    )
+    assert new[0] == 2000
+    assert all(before < after for before, after in zip(old, new, strict=True))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lasalle import LaSalleError, __version__
-from ops.cli import files, operate, records, serving
+from ops.cli import files, operate, records, reports, serving, supervise
 
 app = typer.Typer(
     help="LaSalle: an open US stock and options exchange. Try `lasalle demo`.",
@@ -20,6 +20,8 @@ app = typer.Typer(
 for command in (
     *(serving.demo, serving.serve, files.run, files.send),
     *(operate.status, operate.move, operate.rebalance, operate.drain, operate.scale),
+    *(supervise.phase, supervise.pending, supervise.release, supervise.cancel_pending, supervise.kill_switch),
+    *(reports.report, reports.audit),
     *(records.verify, records.export, files.nbbo, files.replay, files.bench),
 ):
     app.command()(command)

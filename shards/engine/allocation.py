@@ -101,9 +101,10 @@ def _allocate_final(root: Root, auction: Auction, level: list[Bid], rank: i64) -
         give(root, auction, [bid for bid in level if bid.role == r.PRIOR_BOOK])
         if auction.contra is not None and auction.contra.capacity != r.MARKET_MAKER:
             give(root, auction, _of(level, r.CUSTOMER) + _of(level, r.AWAY_BROKER_DEALER))
-    give_initiator(root, auction, min(order.leaves, max(1, order.leaves * percent // 100)), rank)
-    give(root, auction, _in_turn(auction, [bid for bid in level if bid.order.leaves]))
-    give_initiator(root, auction, order.leaves, rank)
+    others = [bid for bid in level if bid.order.leaves]
+    share = max(1, int(order.leaves) * percent // 100, int(order.leaves) - size_of(others))  # With what they leave.
+    give_initiator(root, auction, min(order.leaves, share), rank)
+    give(root, auction, _in_turn(auction, others))
 
 
 def _in_turn(auction: Auction, level: list[Bid]) -> list[Bid]:

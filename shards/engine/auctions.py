@@ -47,9 +47,12 @@ def is_running(book: Book) -> bool:
     return False
 
 
-def begin(root: Root, mechanism: i64, order: Order, start_rank: i64) -> Auction:
+def begin(root: Root, mechanism: i64, order: Order, start_rank: i64, contra: Order | None = None) -> Auction:
     auction = Auction(mechanism, order, start_rank, root.next_turn())
     take_part(root, auction, order)
+    if contra is not None:
+        auction.contra = contra
+        take_part(root, auction, contra)
     notices.note_entered(root.tape, auction)
     return auction
 

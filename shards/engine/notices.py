@@ -18,10 +18,11 @@ def broadcast(tape: Tape, kind: i64, auction: Auction, cause: i64) -> None:
 
 
 def note_entered(tape: Tape, auction: Auction) -> None:
-    """With the NBBO that the order met."""
+    """With the NBBO that the order met, and the capacity of its contra."""
     book = auction.order.half.book
     bid, ask = book.bids.national(), book.asks.national()
-    _begin(tape, r.AUCTION_ENTERED, auction, _price(auction, auction.start), auction.qty)
+    capacity = i64(0) if auction.contra is None else i64(auction.contra.capacity)
+    _begin(tape, r.AUCTION_ENTERED | capacity << 24, auction, _price(auction, auction.start), auction.qty)
     r.finish_words(tape.out, tape.time, auction.order.firm, 0 if bid == NONE else bid, 0 if ask == NONE else -ask)
 
 

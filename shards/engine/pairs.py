@@ -120,11 +120,10 @@ def _start_fault(mechanism: i64, order: Order, contra: Order) -> str | None:
 
 def _run(root: Root, mechanism: i64, order: Order, contra: Order, match_to: i64) -> None:
     for one in [order, contra]:
-        root.tape.describe(r.ACCEPTED, one, 0)
+        root.tape.describe(r.ACCEPTED, one, r.AS_CONTRA if one is contra else 0)
         one.turn = root.next_turn()
-    auction = auctions.begin(root, mechanism, order, contra.rank)
-    auction.contra, auction.match_to = contra, match_to
-    auctions.take_part(root, auction, contra)
+    auction = auctions.begin(root, mechanism, order, contra.rank, contra)
+    auction.match_to = match_to
     if mechanism >= r.CTC:
         give_initiator(root, auction, order.leaves, auction.start)
     elif mechanism == r.PIP and order.half.book.settings.pip_sweep_first:

@@ -20,6 +20,16 @@ def peg_rank(root: Root, order: Order) -> i64:
     return min(order.rank, followed - order.rare().price2)
 
 
+def present_peg(root: Root, order: Order) -> i64:
+    """The rank at which a resting peg of either family would trade now. NONE if it would not."""
+    half = order.half
+    if not (root.feed_live and half.book.has_valid_nbbo()):
+        return NONE
+    if order.is_peg():
+        return order.rare().peg if order.rare().peg * half.sign > 0 else NONE
+    return half.national() if order.type == r.SILENT else half.sign * half.book.midpoint()
+
+
 def take_peg(root: Root, order: Order) -> None:
     """On arrival."""
     order.rare().peg = order.rare().timed_peg = peg_rank(root, order)

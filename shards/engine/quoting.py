@@ -84,6 +84,6 @@ def _enter(root: Root, new: Order, old: Order | None) -> None:
     if old is not None:
         root.orders.remove(old)
         old.leaves = 0
-    root.tape.describe(r.ACCEPTED if old is None else r.REPLACED, new, 0)
+    root.tape.describe(r.ACCEPTED if old is None else r.REPLACED, new, r.AS_QUOTE)
     arrive(root, new)
     leg_orders.follow(root, new.half.book)

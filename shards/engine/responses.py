@@ -43,7 +43,7 @@ def _enter(root: Root, order: Order, data: bytes, at: i64) -> None:
     if fault is not None:
         root.tape.reject(data, at, r.BAD_PRICE, fault)
         return
-    root.tape.describe(r.ACCEPTED, order, 0)
+    root.tape.describe(r.ACCEPTED, order, r.AS_RESPONSE)
     order.turn = root.next_turn()
     if easiest.mechanism != r.HAL:
         auctions.take_part(root, easiest, order)

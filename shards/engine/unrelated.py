@@ -26,8 +26,8 @@ def meet_auctions(root: Root, order: Order, drill: i64) -> i64:
     if pip is not None and pip.mechanism == r.PIP and pip.order.half is not order.half and pip.order.leaves:
         rank = _immediate_rank(pip, order)
         if rank != NONE and -rank >= drill:
-            drill = _trade(root, pip, order, r.UNRELATED, rank, drill)
-    return meet_exposures(root, order, r.UNRELATED, drill)
+            drill = _trade(root, pip, order, r.IMMEDIATE, rank, drill)
+    return meet_exposures(root, order, r.IMMEDIATE, drill)
 
 
 def _immediate_rank(pip: Auction, order: Order) -> i64:
@@ -68,4 +68,4 @@ def _exposure_rank(exposure: Auction, order: Order) -> i64:
 
 def _trade(root: Root, auction: Auction, order: Order, role: i64, rank: i64, drill: i64) -> i64:
     execute(root, auction, order, role, min(order.leaves, auction.order.leaves), rank)
-    return drill_floor(root, order, -rank) if drill == NONE and role == r.UNRELATED else drill
+    return drill_floor(root, order, -rank) if drill == NONE and role == r.IMMEDIATE else drill

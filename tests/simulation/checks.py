@@ -21,7 +21,9 @@ from tests.simulation.nodes import DATA
 from tests.simulation.world import PRIVATE_ROOT, World
 
 REPLIES = ("rejected", "book", "open_order")
-NOT_FOR_A_SHARD = ("ping", "orders", "away", "advance")
+NOT_FOR_A_SHARD = ("ping", "orders", "away", "advance", "risk", "kill_switch", "cancel_all")
+CLOSING = {"ping": "pong", "orders": "orders_end", "cancel_all": "cancel_all_end"}
+FANNED_OUT = (r.ORDERS, r.CANCEL_ALL)
 
 
 def simulate(seed, folder, steps=700):
@@ -79,9 +81,9 @@ class Oracle:
             fields = np.frombuffer(record, bulk.COMMAND)[0]
             op, root = record[0], unpack_root(record[8:16])
             if op == r.SENDER:
-                session, sender = int(fields["price"]), r.signal(r.SENDER, qty=int(fields["qty"]))
-            elif op == r.FEED:
-                self.feeds[shard] = record
+                session, sender = int(fields["price"]), record[: r.AT_PRICE] + bytes(8) + record[r.AT_PRICE2 :]
+            elif op in (r.FEED, r.STEP):
+                self.feeds[shard] = record if op == r.FEED else self.feeds[shard]
                 for owned in [word for word, owner in self.owners.items() if owner == shard]:
                     self._apply(owned, record, block.time, None)
             elif op < r.INTERNAL_OPS and self._is_repeat(session, int(fields["seq"]), root, op):
@@ -98,7 +100,7 @@ class Oracle:
     def _is_repeat(self, session, seq, root, op):
         """A resent `orders` also reaches roots that were listed after it was first answered."""
         taken = self.taken[session]
-        return (seq, root) in taken or (op == r.ORDERS and any(later > seq and at == root for later, at in taken))
+        return (seq, root) in taken or (op in FANNED_OUT and any(later > seq and at == root for later, at in taken))
 
     def _apply(self, root, records, time, session):
         events = decode_events(self.engines[root].apply(records, time), self.names)
@@ -112,13 +114,15 @@ def sessions_of(client):
 def check_commands(client, oracle):
     """Each was applied, as it was sent, and in order for its root."""
     for session, sent in sessions_of(client).items():
-        taken = {key: record for key, record in oracle.taken[session].items() if record[0] != r.ORDERS}
+        taken = {key: record for key, record in oracle.taken[session].items() if record[0] not in FANNED_OUT}
         expected = {}
         for seq, command in enumerate(sent, 1):
             if command["op"] not in NOT_FOR_A_SHARD:
                 record = encode_commands([command], command.get("firm", client.firm if client.firm != "OP" else None))
                 record = record[r.SIZE :] if record[0] == r.AS_FIRM else record
-                expected[seq, unpack_root(record[8:16])] = record[: r.AT_SEQ]
+                key = seq, unpack_root(record[8:16])
+                over_a_limit = key in taken and taken[key][0] == r.REFUSE != record[0] and client.firm == "OP"
+                expected[key] = (taken[key] if over_a_limit else record)[: r.AT_SEQ]
         assert {key: record[: r.AT_SEQ] for key, record in taken.items()} == expected
         for root in {root for _, root in taken}:
             numbers = [seq for seq, other in taken if other == root]
@@ -135,17 +139,17 @@ def by_root(events):
 def check_events(client, oracle):
     """Each of its own came once, in order for its root, and no one else's came."""
     sessions = sessions_of(client)
-    closing = [event["event"] for event in client.events if event["event"] in ("pong", "orders_end")]
-    asked = [command["op"] for sent in sessions.values() for command in sent if command["op"] in ("ping", "orders")]
-    assert closing == [{"ping": "pong", "orders": "orders_end"}[op] for op in asked]
+    closing = [event["event"] for event in client.events if event["event"] in CLOSING.values()]
+    asked = [command["op"] for sent in sessions.values() for command in sent if command["op"] in CLOSING]
+    assert closing == [CLOSING[op] for op in asked]
 
     def is_its_own(session, event):
+        if "firm" not in event and event["event"] != "book":
+            return client.firm == "OP" or event["event"].startswith("auction")
         return session in sessions if event["event"] in REPLIES else client.firm in ("OP", event["firm"])
 
     expected = [event for events in oracle.events.values() for session, event in events if is_its_own(session, event)]
-    assert by_root(event for event in client.events if event["event"] not in ("pong", "orders_end")) == by_root(
-        expected
-    )
+    assert by_root(event for event in client.events if event["event"] not in CLOSING.values()) == by_root(expected)
 
 
 def check_private_root(world):

@@ -243,7 +243,9 @@ class ClientNode:
 
     def replace_process(self):
         """Events that had arrived but not been taken die with it, and must come again."""
-        if self.session.done == self.session.last and not any(c["op"] in ("ping", "orders") for c in self.commands):
+        if self.session.done == self.session.last and not any(
+            c["op"] in ("ping", "orders", "cancel_all") for c in self.commands
+        ):
             self.begin(self.session.cursor())
             return True
         return False

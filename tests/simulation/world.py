@@ -9,7 +9,7 @@ from lasalle import records as r
 from shm import ring
 from tests.simulation.disk import FakeDisk
 from tests.simulation.nodes import ClientNode, PublisherNode, RouterNode, ShardNode
-from tests.streams import ClassStream, Stream
+from tests.streams import AuctionStream, ClassStream, ManagedStream, Stream
 
 SHARED_ROOTS = ["AAA", "BBB", "CCC"]
 PRIVATE_ROOT = "OWN"  # Only the operator uses it, so what it should give is known beforehand.
@@ -39,11 +39,14 @@ class World:
     def _make_clients(self):
         def firm(name, queries):
             streams = [Stream(self.random, root, [name]) for root in SHARED_ROOTS[:2]]
-            streams += [ClassStream(self.random, SHARED_ROOTS[2], [name])] * 2
+            streams += [AuctionStream(self.random, SHARED_ROOTS[2], [name])] * 2
             odd = [{"op": "nonsense"}, *[{"op": "ping", "id": "p"}, {"op": "orders"}] * queries]
             return lambda: self.random.choice(odd) if self.chance(0.1) else self.random.choice(streams).firms_command()
 
-        own = self.random.choice([Stream, ClassStream])(self.random, PRIVATE_ROOT, "XY")
+        # On the wall clock, when a timer fires is not known beforehand.
+        own = self.random.choice([Stream, ClassStream, *[ManagedStream] * 4 * self.simulated_clock])(
+            self.random, PRIVATE_ROOT, "XY"
+        )
         shared = [Stream(self.random, root) for root in SHARED_ROOTS]
         follow_ups = []
 
@@ -52,7 +55,7 @@ class World:
                 return follow_ups.pop()
             if self.chance(0.25):
                 return self.random.choice(shared).away()
-            command = {"op": "advance", "ms": 3} if self.simulated_clock and self.chance(0.1) else own.command()
+            command = {"op": "advance", "ms": 30} if self.simulated_clock and self.chance(0.1) else own.command()
             # A crash may fold a run of quotes into the last of them, which would change what trades.
             follow_ups.extend([own.book()] * (command["op"] == "away"))
             return command
@@ -93,7 +96,7 @@ class World:
         self.calm, self.disk.full = True, False
         quiet_rounds = 0
         for _ in range(300):
-            self.now_ns += 1_000_000
+            self.now_ns += 10_000_000  # So the quiet rounds outlast any auction.
             for node in [self.router, *self.workers.values()]:
                 self._step(node)
             for client in self.clients:

@@ -29,6 +29,7 @@ class Rig:
         self.ring_path = folder / "ring"
         self.retention = Retention(**retention)
         self.seq = 0
+        self.time = 5
         create_ring(self.ring_path, 16)
         self.start()
 
@@ -36,7 +37,7 @@ class Rig:
         """As after a crash."""
         self.answers = []
         quotes = Quotes(ring.Reader(self.ring_path), lambda: 0, 1)
-        around = Surroundings(RealDisk(), self.folder, quotes, self.answers.append, lambda: 5, Inline)
+        around = Surroundings(RealDisk(), self.folder, quotes, self.answers.append, lambda: self.time, Inline)
         around.retention = self.retention
         self.shard = Shard(0, around)
 
@@ -44,7 +45,8 @@ class Rig:
         batch = r.signal(r.SENDER, price=1, qty=1)
         for command in commands:
             self.seq += 1
-            batch += encode_commands([command], "A")[: r.AT_SEQ] + self.seq.to_bytes(8, "little")
+            records = encode_commands([command], "A")
+            batch += records[: r.AT_SEQ] + self.seq.to_bytes(8, "little") + records[r.SIZE :]
         self.answers.clear()
         self.shard.requests.append(link.Message(link.BATCH, self.seq, body=batch))
         self.shard.step()

@@ -1,6 +1,6 @@
 import pytest
 
-from lasalle import buy, sell
+from lasalle import buy, cancel, sell
 from shards import shard
 from shards.storage import blocks
 from shards.storage.blocks import StorageError
@@ -141,3 +141,22 @@ def test_a_command_that_makes_the_engine_throw_is_refused_and_undone(rig, monkey
     ]
     rig.start()
     assert rig.bids() == [["1.00", 1]]
+
+
+def test_a_timer_that_makes_the_engine_throw_is_dropped_and_the_others_fire(rig, monkeypatch):
+    rig.send(*(buy(symbol, 1, 1, id=symbol, tif="gtt", expire_time=9) for symbol in ("BAD", "GOOD")))
+    apply_block = shard.apply_block
+
+    def throw_at_the_timer(engine, block):
+        events = apply_block(engine, block)
+        if b"BAD" in events:
+            engine.at, engine.tape.firing = 0, (int.from_bytes(b"BAD", "little"), 1)
+            raise AssertionError("a bug")
+        return events
+
+    monkeypatch.setattr(shard, "apply_block", throw_at_the_timer)
+    rig.time = 9
+    assert brief(rig.send(sell("XYZ", 1, id="x")))[::2] == ["canceled GOOD 1 expired", "fill x 1 2.00"]
+    monkeypatch.undo()
+    rig.start()
+    assert brief(rig.send(cancel("BAD", "BAD"))) == ["canceled BAD 1 user"]

@@ -6,14 +6,14 @@ from random import Random
 import numpy as np
 import pytest
 
-from lasalle import bulk, buy
+from lasalle import auction, bulk, buy
 from lasalle import records as r
 from lasalle.decode import decode_events
 from lasalle.encode import encode_commands
 from lasalle.gate import Gate
 from lasalle.jsontext import parse_commands
 from shards import Exchange
-from tests.streams import ClassStream, Stream
+from tests.streams import ClassStream, ManagedStream, Stream
 
 GOOD = '{"op": "order", "id": "%s", "symbol": "XYZ", "side": "buy", "qty": 1, "price": "1.00"}'
 
@@ -67,6 +67,26 @@ BAD_COMMANDS = [
     ('{"op": "configure", "root": "XYZ", "set": {"stock_tick": 7, "option_tik": 1}}', "bad_message", "option_tick?"),
     ('{"op": "configure", "root": "ABC", "symbol": "XYZ", "set": {}}', "bad_symbol", "not on root"),
     ('{"op": "advance", "ms": -1}', "bad_message", "ms must be"),
+    (order_with(tif='"gtt"'), "bad_message", "go together"),
+    (order_with(tif='"gtt"', expire_time='"2027-03-19T15:30:00"'), "bad_message", "or a time such as"),
+    (order_with(op='"respond"', tif='"ioc"'), "bad_message", "unknown respond field"),
+    (order_with(op='"auction"', mechanism='"coa"', contra="{}"), "bad_message", "mechanism must be"),
+    (order_with(op='"auction"', mechanism='"pip"', contra="[]"), "bad_message", "contra must be an object"),
+    ('{"op": "phase", "root": "XYZ", "phase": "opening"}', "bad_message", "phase must be"),
+    ('{"op": "phase", "phase": "open"}', "bad_message", "root is missing"),
+    ('{"op": "quote", "quotes": []}', "bad_message", "1 to 1,000"),
+    ('{"op": "quote", "quotes": [{"symbol": "XYZ", "bid": 1}]}', "bad_message", "a size is missing"),
+    ('{"op": "quote", "quotes": [{"symbol": "XYZ"}, {"symbol": "ABC"}]}', "bad_symbol", "one root"),
+    (
+        '{"op": "quote", "quotes": [{"symbol": "X", "bid": 1, "ask": 1, "bid_size": 1, "ask_size": 1}]}',
+        "bad_price",
+        "less",
+    ),
+    ('{"op": "protect", "root": "XYZ", "volume": 1, "window_ms": 0}', "bad_message", "window_ms must be"),
+    ('{"op": "cancel_all", "side": "both"}', "bad_message", "side must be"),
+    ('{"op": "risk", "set": {}}', "bad_message", "firm is missing"),
+    ('{"op": "risk", "firm": "A", "set": {"price_band": "-1%"}}', "bad_price", "price_band must be"),
+    ('{"op": "configure", "root": "XYZ", "set": {"pip_ms": 0}}', "bad_message", "pip_ms must be"),
 ]
 
 
@@ -112,6 +132,14 @@ def test_a_bad_record_in_a_batch(exchange, field, value, reason, cause):
     assert cause in rejected["message"]
 
 
+@pytest.mark.parametrize(
+    ("change", "reason"), [({"symbol": "XYZ"}, "bad_message"), ({"qty": 0}, "bad_qty"), ({"colour": 1}, "bad_message")]
+)
+def test_a_bad_pair_is_rejected_under_both_its_ids(exchange, change, reason):
+    pair = auction("pip", buy("XYZ270319C00045000", 1, id="agency"), 1, id="contra") | change
+    assert [(event["id"], event["reason"]) for event in exchange.send(pair)] == [("agency", reason), ("contra", reason)]
+
+
 def test_a_cut_frame_keeps_its_whole_records(exchange):
     records = bulk.orders("XYZ", [1, 2], "buy", 1, 10_000).tobytes()[:-5]
     accepted, rejected = decode_events(exchange.send_records(records), {1: "A"})
@@ -124,10 +152,10 @@ def test_only_listed_symbols_trade(tmp_path):
     assert [event.get("message") for event in events] == [None, "symbol MSFT is not listed on this venue"]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(8))
 def test_damaged_records_never_get_past_the_gate(exchange, seed):
     random = Random(seed)
-    stream, gate = [Stream, ClassStream][seed % 2](random), Gate()
+    stream, gate = [Stream, ClassStream, ManagedStream, ManagedStream][seed % 4](random), Gate()
     for _ in range(300):
         records = bytearray(encode_commands([stream.command() for _ in range(6)] + [{"op": "?"}], None))
         for _ in range(8):

@@ -1,0 +1,1 @@
+"""Reports on a data directory. They read the stored events."""
