@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lasalle import LaSalleError, __version__
-from ops.cli import files, operate, records, serving
+from ops.cli import access, files, operate, records, serving
 
 app = typer.Typer(
     help="LaSalle: an open US stock and options exchange. Try `lasalle demo`.",
@@ -21,6 +21,7 @@ for command in (
     *(serving.demo, serving.serve, files.run, files.send),
     *(operate.status, operate.move, operate.rebalance, operate.drain, operate.scale),
     *(records.verify, records.export, files.nbbo, files.replay, files.bench),
+    *(access.password, access.fix_dictionary),
 ):
     app.command()(command)
 
