@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,14 @@ from lasalle import bulk
 from lasalle import records as r
 from ops import bench
 from shards import Exchange
+from tests.benchmarks.baselines import drive_cpp_book
+from tests.benchmarks.targets import Missing, at_least, at_most, not_measured
 from tests.conftest import OUTSIDE_DATA
 from tests.pure import uncompiled
 from tests.venues import lasalle
 
 WORKLOADS = OUTSIDE_DATA / "fifo-benchmark"
+NAMES = ("normal", "static", "flash-crash")
 
 
 def best_seconds(work, runs=5):
@@ -32,14 +36,50 @@ def best_seconds(work, runs=5):
     return min(times)
 
 
+@cache
+def workload(name):
+    if not WORKLOADS.is_dir():
+        raise Missing(f"the workloads of flash1-dev/matching-engine-benchmark, in {WORKLOADS}")
+    return bench.read_workload(WORKLOADS / f"{name}.bin.xz")
+
+
+def drive_engine(batches):
+    """The seconds that they take, with events written, and the orders that are left."""
+    engine, began = bench.new_engine(), time.perf_counter()
+    for batch in batches:
+        engine.apply(batch, 0)
+    return time.perf_counter() - began, sum(root.orders.count for root in engine.roots.values())
+
+
 def workloads():
-    """`lasalle bench`, compiled and not."""
-    for path in sorted(WORKLOADS.glob("*.xz")):
-        with uncompiled() as options:
-            fast, slow = (json.loads(lasalle("bench", path, "--json", **how).stdout) for how in ({}, options))
+    """Each workload through the engine, and through PyPI's C++ `limit-order-book` driven from Python."""
+    rates = {}
+    for name in NAMES:
+        messages = workload(name)
+        batches = bench.batches_of(messages)
+        seconds, left = min(drive_engine(batches) for _ in range(5))
+        rates[name] = len(messages) / seconds
+        print(f"  {name}: the engine takes {rates[name]:,.0f} messages a second")
+        try:
+            their_seconds, their_left = min(drive_cpp_book(messages) for _ in range(2))
+        except Missing as missing:
+            not_measured(f"{name} against the C++ book", missing)
+            continue
+        print(f"  {name}: the C++ book takes {len(messages) / their_seconds:,.0f}")
+        assert left == their_left, f"the two books did different work: {left:,} and {their_left:,} orders are left"
+        at_least(f"engine over the C++ book, {name}", their_seconds / seconds, 5)
+    at_least("engine, slowest workload over fastest", min(rates.values()) / max(rates.values()), 0.6)
+
+
+def against_uncompiled():
+    """`lasalle bench` on the first 200,000 messages of each workload, compiled and not."""
+    for name in NAMES:
+        with tempfile.NamedTemporaryFile() as file, uncompiled() as options:
+            Path(file.name).write_bytes(bytes(bench.HEADER_SIZE) + workload(name)[:200_000].tobytes())
+            fast, slow = (json.loads(lasalle("bench", file.name, "--json", **how).stdout) for how in ({}, options))
         assert (fast["compiled"], slow["compiled"], fast["sha256"]) == (True, False, slow["sha256"])
         rates = fast["messages_per_second"], slow["messages_per_second"]
-        print(f"  {path.name:20} {rates[0]:>10,}/s, uncompiled {rates[1]:>8,}/s: {rates[0] / rates[1]:.0f} times")
+        print(f"  {name:12} {rates[0]:>10,}/s, uncompiled {rates[1]:>8,}/s: {rates[0] / rates[1]:.0f} times")
 
 
 COUNTED = """
@@ -54,10 +94,9 @@ os._exit(0)
 
 def instructions():
     """Under callgrind, the whole `normal` workload less a run that applies none of it."""
-    if not (shutil.which("valgrind") and WORKLOADS.is_dir()):
-        print("  needs valgrind and the workloads")
-        return
-    messages = bench.read_workload(WORKLOADS / "normal.bin.xz")
+    if not shutil.which("valgrind"):
+        raise Missing("valgrind")
+    messages = workload("normal")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "batches").write_bytes(pickle.dumps(bench.batches_of(messages)))
 
@@ -68,19 +107,29 @@ def instructions():
                 re.search(r"Collected : (\d+)", subprocess.run(command, capture_output=True, text=True).stderr)[1]
             )
 
-        print(f"  {(count(len(messages)) - count(0)) / len(messages):,.0f} instructions a message")
+        at_most("engine, instructions a message", (count(len(messages)) - count(0)) / len(messages), 1200)
 
 
-def quotes():
-    """The cost of a quote, consolidated and applied, as more silent orders rest."""
-    moving = np.zeros(200_000, bulk.COMMAND)
-    moving["op"], moving["root"], moving["id"] = r.AWAY, b"XYZ", b"N"
-    moving["price"] = 100_000 + 100 * (np.arange(len(moving)) % 7)
-    moving["price2"] = moving["price"] + 300
-    batches = [part.tobytes() for part in np.split(moving, 200)]
+def moving_quotes(count):
+    """Each changes the NBBO of XYZ."""
+    quotes = np.zeros(count, bulk.COMMAND)
+    quotes["op"], quotes["root"], quotes["id"] = r.AWAY, b"XYZ", b"N"
+    quotes["price"] = 100_000 + 100 * (np.arange(count) % 8)
+    quotes["price2"] = quotes["price"] + 300
+    return quotes
+
+
+def silent_orders(count):
+    """On both sides of XYZ, and none can trade with another."""
+    ids = np.arange(count)
+    return bulk.orders("XYZ", ids, ids % 2, 1, 0, type=np.array(["silent", "silent", "silent_mid", "silent"])[ids % 4])
+
+
+def silent():
+    """The cost of a quote in one process, consolidated and applied, as more silent orders rest."""
+    batches = [moving_quotes(1000).tobytes()] * 200
     for resting in (0, 10, 100_000):
-        exchange, ids = Exchange(), np.arange(resting)
-        kinds = np.array(["silent", "silent", "silent_mid", "silent"])[ids % 4]
-        exchange.send_records(bulk.orders("XYZ", ids, ids % 2, 1, 0, type=kinds).tobytes())
+        exchange = Exchange()
+        exchange.send_records(silent_orders(resting).tobytes())
         seconds = best_seconds(lambda exchange=exchange: [exchange.send_records(batch) for batch in batches])
-        print(f"  {resting:>7,} resting: {seconds / len(moving) * 1e9:.0f} ns a quote")
+        print(f"  {resting:>7,} resting: {seconds / 200_000 * 1e9:.0f} ns a quote")

@@ -8,6 +8,7 @@ from lasalle.encode import encode_commands
 from lasalle.spreads import leg
 from shards import Exchange
 from tests.benchmarks.engine import best_seconds
+from tests.benchmarks.targets import Missing
 from tests.conftest import OUTSIDE_DATA
 from tests.real_data import chain
 
@@ -29,8 +30,7 @@ def _class_with(quotes, series, using, elsewhere):
 def chain_costs():
     """A change to one series of the GOOG chain, by the strategies that use it and those elsewhere in the class."""
     if not OUTSIDE_DATA.is_dir():
-        print("  needs the outside data")
-        return
+        raise Missing(f"the GOOG option chain, in {OUTSIDE_DATA}")
     quotes = {symbol: bar for minute in chain.read_bars(OUTSIDE_DATA)[:30] for symbol, bar in minute.items()}
     series = "GOOG160115C00750000"
     changes = {

@@ -1,135 +1,208 @@
-"""Real processes, with the journal synced."""
+"""Real processes under load. Each figure is taken in turns with its baseline, so that both meet the same noise."""
 
-import multiprocessing
-import statistics
-import tempfile
+import re
 import time
-from contextlib import contextmanager
-from pathlib import Path
+from collections import Counter
+from itertools import count
 
 import numpy as np
+import orjson
 import psutil
 
-from lasalle import Client, bulk, buy
-from tests.venues import Venue, settle
+from lasalle import away, bulk, buy, cancel, format_price, order, replace
+from lasalle import records as r
+from lasalle.encode import encode_commands
+from lasalle.frames import COMMANDS_START, WINDOW
+from ops import bench
+from tests.benchmarks.baselines import bare_hops
+from tests.benchmarks.engine import drive_engine, moving_quotes, silent_orders, workload
+from tests.benchmarks.operations import serving, timed
+from tests.benchmarks.targets import at_least, at_most
+from tests.venues import settle, until
+
+TURNS = 3
+BINARY_FRAME = 1024
+JSON_FRAME = 256
+QUOTES = 2_048_000
+_DONE = re.compile(rb'"done":(\d+)')
+_numbers = count(1)
 
 
-@contextmanager
-def serving(*flags):
-    with tempfile.TemporaryDirectory() as folder:
-        venue = Venue(Path(folder, "data"), Path(folder, "log"), flags)
-        try:
-            yield venue.wait_ready()
-        finally:
-            venue.end()
+def _session(venue, wire):
+    """A bare socket, which is told how many of its commands are done."""
+    socket = venue.dealer()
+    socket.send_json({"op": "hello", "firm": "A", "format": wire, "session": next(_numbers)})
+    socket.recv()
+    return socket
 
 
-def resting(symbol, ids):
-    return bulk.orders(symbol, ids, ids % 2, 100, 1_000_000 + 100 * (2 * (ids % 2) - 1) * (1 + ids % 499))
+def _new_roots(venue):
+    """One on each shard, with the workload's tick."""
+    roots = [f"W{next(_numbers)}" for _ in range(2)]
+    with venue.remote.operator() as operator:
+        settle(operator, [{"op": "configure", "root": root, "set": {"stock_tick": "0.005"}} for root in roots])
+    assert {venue.home(root) for root in roots} == {0, 1}
+    return roots
 
 
-def timed(client, commands):
-    """Seconds from sending until every event has arrived."""
+def _stream(socket, frames, size, done_after):
+    """Commands a second, with half a window of them under way. The answers are received and not read."""
+    sent = done = 0
     began = time.perf_counter()
-    client.send(commands)
-    client.flush()
-    elapsed = time.perf_counter() - began
-    client.event_array()
-    return elapsed
+    while done < len(frames) * size:
+        while sent < len(frames) and sent * size - done < WINDOW // 2:
+            socket.send(frames[sent], copy=False)
+            sent += 1
+        done = done_after(socket.recv(copy=False).buffer, done)
+    return done / (time.perf_counter() - began)
 
 
-def idle():
-    """CPU use of a venue with two shards and no traffic, all processes together."""
-    with serving("--shards", 2) as venue:
-        with venue.client() as client:
-            settle(client, [buy("XYZ", 1, type="silent_mid"), buy("ABC", 1, 1)])
-        processes = [psutil.Process(venue.process.pid), *venue.children()]
-        before = sum(sum(process.cpu_times()[:2]) for process in processes)
-        time.sleep(10)
-        print(f"  {10 * (sum(sum(process.cpu_times()[:2]) for process in processes) - before):.1f}% of a core")
+def _binary_frames(batches, roots):
+    for batch in batches:
+        commands = np.frombuffer(batch, bulk.COMMAND)[1:].copy()  # Without the router's own record.
+        for root in roots if len(commands) == BINARY_FRAME else []:
+            commands["root"], commands["seq"] = root, 0
+            yield COMMANDS_START + commands.tobytes()
 
 
-def throughput():
-    """Orders and their cancels in eight stocks, from one client on the binary wire to two shards."""
-    ids = np.arange(2048)
-    symbols = np.array([f"R{number}" for number in range(8)])[ids // 2 % 8]
-    commands = np.concatenate([resting(symbols, ids), bulk.cancels(symbols, ids)])
-    for sync in ("always", "off"):
-        with serving("--shards", 2, "--sync", sync) as venue:
-            client, began = venue.client(), time.perf_counter()
-            for _ in range(500):
-                client.send(commands)
-                client.event_array()
-            client.flush()
-            rate = 500 * len(commands) / (time.perf_counter() - began)
-            client.event_array()
-            trips = [timed(client, commands[at :: len(ids)][half : half + 1]) for at in range(1000) for half in (0, 1)]
-            print(f"  sync {sync:6} {rate:>9,.0f} a second; one at a time, {1e6 * statistics.median(trips):.0f} us")
+def _stream_binary(venue, batches):
+    """The rate, and each process's CPU seconds a message."""
+    frames = list(_binary_frames(batches, _new_roots(venue)))
+    with _session(venue, "binary") as socket:
+        before = _cpu_s(venue)
+        rate = _stream(socket, frames, BINARY_FRAME, lambda frame, _: int.from_bytes(frame[8:16], "little"))
+    return rate, {name: used / (len(frames) * BINARY_FRAME) for name, used in (_cpu_s(venue) - before).items()}
 
 
-def _probe(endpoint, symbol, moving, done, results):
-    """Round trips, apart for while moves go on and while they do not."""
-    trips = {False: [], True: []}
-    with Client(endpoint, symbol) as client:
-        order = bulk.orders(symbol, ["probe"], "buy", 1, 100, tif="ioc")
-        while not done.is_set():
-            during = moving.is_set()
-            trips[during].append(timed(client, order))
-    results.put(trips)
+def _cpu_s(venue):
+    """By role, the shards together, with their threads and snapshots."""
+    used = Counter()
+    for name, pid in venue.pids().items():
+        used[name.split()[0]] += sum(psutil.Process(pid).cpu_times()[:4])
+    return used
 
 
-def move():
-    """Moving a root with 10,000 resting orders between shards 0 and 1, and what another root sees meanwhile."""
-    with serving("--shards", 3) as venue:
-        client, ids = venue.client(), np.arange(10_000)
-        entries = []
-        for turn in range(9):
-            entries.append(timed(client, resting("BIG", ids)))
-            timed(client, bulk.cancels("BIG", ids[: len(ids) * (turn < 8)]))
-        timed(client, bulk.cancels("OTHER", ["none"]))
-        entry_ms = 1000 * statistics.median(entries)
-        print(f"  entering them as an array: {entry_ms:.1f} ms")
-        for shard in (1, 2):
-            venue.remote.ask(op="move", root="OTHER", shard=shard)
-            pauses, trips = _move_to_and_fro(venue)
-            pause_ms = statistics.median(pauses)
-            print(f"  pause: median {pause_ms:.1f} ms ({pause_ms / entry_ms:.2f} of entry), worst {max(pauses):.1f} ms")
-            for during in (False, True):
-                median, p99, worst = 1000 * np.percentile(trips[during], [50, 99, 100])
-                when = "during moves" if during else "otherwise"
-                print(
-                    f"    a root on shard {shard}, {when:12}: median {median:.1f}, p99 {p99:.1f}, worst {worst:.1f} ms"
-                )
+def binary():
+    """The `normal` workload on each of two shards, journal synced, against one engine in one process."""
+    messages = workload("normal")
+    batches, engine, whole = bench.batches_of(messages), 0, 0
+    with serving("--shards", 2, "--keep-mb", 256) as venue:
+        for _ in range(TURNS):
+            engine = max(engine, len(messages) / drive_engine(batches)[0])
+            whole = max(whole, _stream_binary(venue, batches)[0])
+    print(f"  the venue takes {whole:,.0f} messages a second, and the engine {engine:,.0f}")
+    at_least("venue on the binary wire, over the engine", whole / engine, 0.25)
 
 
-def _move_to_and_fro(venue):
-    spawn = multiprocessing.get_context("spawn")
-    moving, done, results = spawn.Event(), spawn.Event(), spawn.Queue()
-    spawn.Process(target=_probe, args=(venue.endpoint, "OTHER", moving, done, results), daemon=True).start()
-    time.sleep(1)
-    pauses = []
-    for turn in range(40):
-        time.sleep(0.05)
-        moving.set()
-        pauses.append(venue.remote.ask(op="move", root="BIG", shard=1 - turn % 2)["pause_ms"])
-        moving.clear()
-    done.set()
-    return pauses, results.get()
+def _json_frames(messages, roots):
+    for part in np.split(messages, len(messages) // JSON_FRAME):
+        rows = part[["type", "side", "ioc", "qty", "id", "price"]].tolist()
+        for root in roots:
+            yield orjson.dumps([_as_object(root, *row) for row in rows])
 
 
-def recovery():
-    """From `kill -9` of a shard until it answers again."""
-    for orders in (0, 100_000, 1_000_000):
-        with serving("--shards", 1) as venue:
-            client, order = venue.client(), bulk.orders("XYZ", ["probe"], "buy", 1, 100, tif="ioc")
-            for first in range(0, orders, 50_000):
-                timed(client, resting("XYZ", np.arange(first, first + 50_000)))
-            times = []
-            for _ in range(3):
-                time.sleep(3.1)  # Or the supervisor would take it for a crash loop.
-                began = time.perf_counter()
-                psutil.Process(venue.pids()["shard 0"]).kill()
-                timed(client, order)
-                times.append(time.perf_counter() - began)
-            memory = psutil.Process(venue.pids()["shard 0"]).memory_info().rss
-            print(f"  {orders:>9,} resting orders: {statistics.median(times):.2f} s, then {memory >> 20} MB")
+def _as_object(root, kind, side, ioc, qty, name, ticks):
+    price = format_price(50 * ticks)
+    if kind == 0:
+        return order(root, r.SIDES[side], qty, price, id=str(name), **{"tif": "ioc"} if ioc else {})
+    return cancel(root, str(name)) if kind == 1 else replace(root, str(name), price=price, leaves=qty)
+
+
+def json_arrays():
+    """The `normal` workload in arrays of 256, journal synced, against a relay that parses and rewrites them."""
+    messages, relayed, whole = workload("normal")[: 600 * JSON_FRAME], 0, 0
+    with serving("--shards", 2) as venue, bare_hops(rewrites=True) as relay:
+        for _ in range(TURNS):
+            frames = list(_json_frames(messages, _new_roots(venue)))
+            relayed = max(relayed, _stream(relay, frames, JSON_FRAME, lambda _, done: done + JSON_FRAME))
+            with _session(venue, "json") as socket:
+                rate = _stream(socket, frames, JSON_FRAME, lambda frame, _: int(_DONE.search(frame[-200:])[1]))
+            whole = max(whole, rate)
+    print(f"  the venue takes {whole:,.0f} messages a second, and the relay {relayed:,.0f}")
+    at_least("venue on the JSON wire, over a bare relay", whole / relayed, 0.4)
+
+
+def _round_trips_us(socket, frames):
+    for frame in frames:
+        began = time.perf_counter()
+        socket.send(frame)
+        socket.recv()
+        yield 1e6 * (time.perf_counter() - began)
+
+
+def latency():
+    """One order or its cancel at a time from a bare socket, against an echo over the same hops."""
+    commands = [buy("XYZ", 100, "10.00", id="1"), cancel("XYZ", "1")] * 100
+    records = [COMMANDS_START + encode_commands([command], "A") for command in commands]
+    with serving("--sync", "off") as unsynced, serving() as synced, bare_hops(rewrites=False) as echo:
+        paths = {
+            "echo": (echo, records),
+            "binary, sync off": (_session(unsynced, "binary"), records),
+            "binary, sync on": (_session(synced, "binary"), records),
+            "JSON, sync off": (unsynced.bare("B"), list(map(orjson.dumps, commands))),
+        }
+        trips = {name: [] for name in paths}
+        for _ in range(21):
+            for name, path in paths.items():
+                trips[name] += _round_trips_us(*path)
+    found = {name: np.percentile(times[len(commands) :], [50, 99]) for name, times in trips.items()}
+    for name, (median, p99) in found.items():
+        print(f"  {name:17} median {median:6,.0f} us, p99 {p99:6,.0f} us")
+    median, p99 = found["binary, sync off"] / found["echo"]
+    at_most("one order at a time, median over the echo's", median, 1.5)
+    at_most("one order at a time, p99 over the echo's", p99, 2)
+
+
+def _stream_quotes(venue, client, feed):
+    """The quotes that the engine applied a second, and each process's CPU seconds a quote.
+
+    A shard that is lapped skips quotes, so they are counted there and not as they are sent.
+    """
+    frame, last = COMMANDS_START + moving_quotes(BINARY_FRAME).tobytes(), f"{next(_numbers) + 20}.00"
+    applied, before, began = _applied(venue), _cpu_s(venue), time.perf_counter()
+    for _ in range(QUOTES // BINARY_FRAME):
+        feed.send(frame, copy=False)
+    feed.send_json(away("XYZ", "N", "10.00", last))
+    until(lambda: client.book("XYZ")["nbbo"][1] == last)
+    seconds, used = time.perf_counter() - began, _cpu_s(venue) - before
+    return (_applied(venue) - applied) / seconds, {name: cpu_s / QUOTES for name, cpu_s in used.items()}
+
+
+def _applied(venue):
+    time.sleep(0.6)  # A shard reports four times a second.
+    return venue.remote.ask(op="stats")["roots"]["XYZ"]["messages"]
+
+
+def _quoted(venue, resting):
+    client = venue.client()
+    timed(client, silent_orders(resting))
+    client.book("XYZ")
+    return venue, client, venue.dealer(venue.remote.endpoints["quotes"])
+
+
+def quotes():
+    """Binary batches of quotes, each a change of the NBBO, from the quote socket through the ring to an engine."""
+    flags, rates = ("--shards", 1, "--keep-mb", 256), {0: 0, 100_000: 0}
+    with serving(*flags) as empty, serving(*flags) as full:
+        paths = {resting: _quoted(venue, resting) for resting, venue in zip(rates, (empty, full), strict=True)}
+        for _ in range(TURNS):
+            rates = {resting: max(rate, _stream_quotes(*paths[resting])[0]) for resting, rate in rates.items()}
+    print(f"  {rates[0]:,.0f} a second, and {rates[100_000]:,.0f} with 100,000 silent orders resting")
+    at_least("quotes a second, publisher to engine", rates[0], 1_000_000)
+    at_most("a quote's time with 100,000 silent orders, over none", rates[0] / rates[100_000], 1.2)
+
+
+def cpu():
+    """CPU time a message in each process at full load, journal synced, and what that projects for more cores."""
+    with serving("--shards", 2, "--keep-mb", 256) as venue:
+        order_s = _stream_binary(venue, bench.batches_of(workload("normal")))[1]
+    with serving("--shards", 1, "--keep-mb", 256) as venue:
+        quote_s = _stream_quotes(*_quoted(venue, 0))[1]
+    for role, what, seconds in [
+        ("the router", "a command", order_s["router"]),
+        ("a shard", "a command", order_s["shard"]),
+        ("the publisher", "a quote", quote_s["publisher"]),
+        ("a shard", "a quote", quote_s["shard"]),
+    ]:
+        print(f"  {role:13} {1e9 * seconds:5,.0f} ns {what}: {1 / seconds:,.0f} a second on a core of its own")
+    print(f"  so one router feeds {order_s['shard'] / order_s['router']:.1f} shards that are as busy as they can be")

@@ -1,0 +1,75 @@
+"""The two checks: every command is answered once, and every trade has both of its sides.
+
+Neither trusts the venue's own count of what is done, and neither grows with the length of a run.
+"""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+
+from ops.loadtest.tape import Numbers
+
+_WORD: Final = 2**64
+_ODD: Final = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Answers:
+    """The commands of a key are on one root, so they are answered in order: the nth answer is to the nth."""
+
+    def __init__(self, keys: Numbers) -> None:
+        """`keys` are those of one lap's commands."""
+        self.count = 0
+        self._keys = keys
+        self._per_lap = np.bincount(keys)
+        self._places = np.argsort(keys, kind="stable")
+        self._first_place = np.cumsum(self._per_lap) - self._per_lap
+        self._seen = np.zeros_like(self._per_lap)
+        self._strangers = 0
+
+    def match(self, keys: Numbers) -> tuple[Numbers, Numbers]:
+        """Take answers. Returns their places in `keys`, and the number of the command that each answers."""
+        self.count += len(keys)
+        # One sort of plain words is several times as fast as a stable argsort.
+        packed = np.sort(keys << 32 | np.arange(len(keys)))
+        packed = packed[: np.searchsorted(packed, len(self._seen) << 32)]
+        self._strangers += len(keys) - len(packed)
+        keys, along = packed >> 32, np.arange(len(packed))
+        opens = np.ones(len(keys), bool)
+        opens[1:] = keys[1:] != keys[:-1]
+        nth = self._seen[keys] + along - np.maximum.accumulate(along * opens)
+        np.add.at(self._seen, keys, 1)
+        laps, turns = np.divmod(nth, self._per_lap[keys])
+        return packed & 0xFFFFFFFF, laps * len(self._keys) + self._places[self._first_place[keys] + turns]
+
+    def faults(self, sent: int) -> tuple[int, int]:
+        """How many commands have no answer, and how many answers have no command."""
+        laps, rest = divmod(sent, len(self._keys))
+        owed = laps * self._per_lap + np.bincount(self._keys[:rest], minlength=len(self._seen)) - self._seen
+        return int(owed[owed > 0].sum()), self._strangers - int(owed[owed < 0].sum())
+
+
+@dataclass
+class Trades:
+    bought: int = 0
+    sold: int = 0
+    # The sum of qty times a hash of instrument, price and match. The two sides of a trade cancel out in it.
+    residue: int = 0
+
+    def add(self, fills: Numbers) -> None:
+        if not len(fills):
+            return
+        qty, words = fills[:, -1], fills.view(np.uint64)
+        hashes = np.zeros(len(fills), np.uint64)
+        for column in words.T[:-1]:
+            hashes = (hashes ^ column) * _ODD
+            hashes ^= hashes >> np.uint64(29)
+        self.merge(Trades(int(qty[qty > 0].sum()), -int(qty[qty < 0].sum()), int((hashes * words[:, -1]).sum())))
+
+    def merge(self, other: "Trades") -> None:
+        self.bought += other.bought
+        self.sold += other.sold
+        self.residue = (self.residue + other.residue) % _WORD
+
+    def is_balanced(self) -> bool:
+        return self.bought == self.sold and self.residue == 0
