@@ -84,6 +84,10 @@ def loadtest(
     _refuse({"--data": data}, {"--endpoint": endpoint}, "each names a venue")
     _refuse({"--shards": shards, "--sync": sync}, running, "a running venue keeps its own settings")
     _refuse({"--profile": profile, "--seed": seed}, {"--file": file}, "the file gives every command")
+    if str(file) == "-":
+        raise BadParameter("--file must be a path, since each client reads the file")
+    if rebalance and shards == 1:
+        raise BadParameter("--rebalance needs two shards or more")
     chosen = find_profile(profile or "stocks") if file is None else Profile(file.name, file=str(file.absolute()))
     limits = {"p50": max_p50_us, "p99": max_p99_us, "p999": max_p999_us}
     options = Options(

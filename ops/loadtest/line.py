@@ -36,7 +36,7 @@ class Line:
         self._feed: Socket | None = None
         if quote_endpoint is not None:
             self._feed = zmq.Context.instance().socket(zmq.DEALER)
-            self._feed.linger = _QUOTE_LINGER_MS
+            self._feed.setsockopt(zmq.LINGER, _QUOTE_LINGER_MS)
             self._feed.setsockopt(zmq.SNDTIMEO, _QUOTE_LINGER_MS)
             self._feed.connect(quote_endpoint)
 

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Final, Self
@@ -51,6 +52,9 @@ class Profile:
         return [root_name(number) for number in range(self.roots)] if isinstance(self.roots, int) else self.roots
 
 
+_KEYS: Final = ("base", *(one.name for one in fields(Profile) if one.name != "name"))
+
+
 def root_name(number: int) -> str:
     """No real company's, so that a test on a running venue trades only with itself."""
     return f"LT{number:04d}"
@@ -78,7 +82,7 @@ def find_profile(name: str) -> Profile:
         return BUILT_IN[name]
     path = Path(name)
     if not path.exists() and not path.suffix:
-        raise LaSalleError(unknown("profile", name, BUILT_IN) + " Or give the path of a TOML file.")
+        raise LaSalleError(unknown("profile", name, BUILT_IN) + " (or give the path of a TOML file)")
     try:
         return _parse(tomllib.loads("".join(read_lines(path))), path)
     except ValueError as error:
@@ -86,7 +90,7 @@ def find_profile(name: str) -> Profile:
 
 
 def _parse(document: dict[str, Any], path: Path) -> Profile:
-    _check_keys("key", document, ["base", *(one.name for one in fields(Profile) if one.name != "name")])
+    _check_keys("key", document, _KEYS)
     base = document.pop("base", "stocks")
     if not isinstance(base, str) or base not in BUILT_IN:
         raise ValueError(unknown("base", base, BUILT_IN))
@@ -155,8 +159,10 @@ def _table(key: str, value: object) -> dict[str, Any]:
     return value
 
 
-def _check_keys(kind: str, table: dict[str, Any], known: list[str] | tuple[str, ...]) -> dict[str, Any]:
+def _check_keys(kind: str, table: dict[str, Any], known: Sequence[str]) -> dict[str, Any]:
     for key in table:
+        if key not in known and key in _KEYS:
+            raise ValueError(f"{key} must come before the first [heading]")
         if key not in known:
             raise ValueError(unknown(kind, key, known))
     return table

@@ -25,6 +25,12 @@ Result = dict[str, Any]
 
 _COUNTS: Final = ("offered", "sent", "answered", "lost", "doubled", "events", "quotes")
 _MACHINE_FULL_PERCENT: Final = 90
+_CAUSES: Final = {
+    "venue": " The venue was the limit.",
+    "generator": " The generator was the limit, not the venue: it needs more clients or more cores.",
+    "latency": " The limit was the one set on latency.",
+    None: "",
+}
 
 
 def result_of(options: Options, found: Found, trades: Trades | None, stats: Result | None, notes: list[str]) -> Result:
@@ -35,7 +41,7 @@ def result_of(options: Options, found: Found, trades: Trades | None, stats: Resu
         "latency_us": dict(zip(PERCENTILES, run.timeline.latencies.at(*PERCENTILES.values()), strict=True)),
         "rate": run.rate,
         "sustained": is_sustained(run, options),
-        "limit": _limit(found, options),
+        "limit": limit_of(found, options),
         "rejected": dict(run.rejected.most_common()),
         "bought": trades and trades.bought,
         "sold": trades and trades.sold,
@@ -46,11 +52,11 @@ def result_of(options: Options, found: Found, trades: Trades | None, stats: Resu
     }
     checks = judge(result, trades, options)
     result |= {"passed": all(check["passed"] for check in checks), "checks": checks}
-    result |= {"verdict": _verdict(result, found), "notes": [*notes, *_caveats(result, run)]}
+    result |= {"verdict": verdict_of(found, options), "notes": [*notes, *_caveats(result, run)]}
     return result | _setting(options, run, stats) | _details(options, found, stats)
 
 
-def _limit(found: Found, options: Options) -> str | None:
+def limit_of(found: Found, options: Options) -> str | None:
     """What gave way, in the slowest run that was not sustained."""
     failed = [run for run in [found.run, *found.trials] if not is_sustained(run, options)]
     if not failed:
@@ -59,17 +65,11 @@ def _limit(found: Found, options: Options) -> str | None:
     return "latency" if slowest.kept_up() else slowest.bottleneck()
 
 
-def _verdict(result: Result, found: Found) -> str:
-    rate = f"{result['rate']:,.0f} commands a second"
-    if result["lost"] or result["doubled"]:
+def verdict_of(found: Found, options: Options) -> str:
+    if not found.run.is_sound():
         return "Not every command was answered once, so the other figures mean little."
-    cause = {
-        "venue": " The venue was the limit.",
-        "generator": " The generator was the limit, not the venue: it needs more clients or more cores.",
-        "latency": " The limit was the one set on latency.",
-        None: "",
-    }[result["limit"]]
-    if not result["sustained"]:
+    rate, cause = f"{found.run.rate:,.0f} commands a second", _CAUSES[limit_of(found, options)]
+    if not is_sustained(found.run, options):
         return f"{rate} was not sustained.{cause}"
     return f"The highest rate sustained was {rate}.{cause}" if found.trials else f"{rate} was sustained."
 

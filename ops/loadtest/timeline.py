@@ -46,9 +46,9 @@ class Timeline:
         if self.latest is not None and self.latest not in self.points[-1:]:
             self.points.append(self.latest)
         if len(self.points) > 2 and self.points[-1].time - self.points[-2].time < self.points[0].time / 2:
-            last, before = self.points.pop(), self.points.pop()  # A rate over a sliver of time would be noise.
-            worse = [max(one or 0, other or 0) or None for one, other in zip(last[4:], before[4:], strict=True)]
-            self.points.append(last._replace(p50=worse[0], p99=worse[1], max=worse[2]))
+            end, before = self.points.pop(), self.points.pop()  # A rate over a sliver of time would be noise.
+            worse = [max(one or 0, other or 0) or None for one, other in zip(end[4:], before[4:], strict=True)]
+            self.points.append(end._replace(p50=worse[0], p99=worse[1], max=worse[2]))
 
     def _merge(self, ticks: list[Message], ending: bool = False) -> None:
         for tick in ticks:

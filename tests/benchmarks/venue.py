@@ -165,7 +165,8 @@ def _stream_quotes(venue, client, feed):
     feed.send_json(away("XYZ", "N", "10.00", last))
     until(lambda: client.book("XYZ")["nbbo"][1] == last)
     seconds, used = time.perf_counter() - began, _cpu_s(venue) - before
-    return (_applied(venue) - applied) / seconds, {name: cpu_s / QUOTES for name, cpu_s in used.items()}
+    applied = _applied(venue) - applied
+    return applied / seconds, {"publisher": used["publisher"] / QUOTES, "shard": used["shard"] / applied}
 
 
 def _applied(venue):
