@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Final
 
-from ops.loadtest.ledger import Trades
+from ops.loadtest.ledger import Faults, Trades
 from ops.loadtest.options import Options
 from ops.loadtest.words import PERCENTILE_NAMES, duration
 
@@ -30,7 +30,8 @@ def judge(result: dict[str, Any], trades: Trades | None, options: Options) -> li
 
 def _answered(result: dict[str, Any]) -> tuple[str, bool, str]:
     detail = "{sent:,} sent, {lost:,} unanswered, {doubled:,} answers too many".format(**result)
-    return "every command answered once", not result["lost"] and not result["doubled"], detail
+    detail += f", {result['misplaced']:,} out of turn" if result["misplaced"] else ""
+    return "every command answered once", not any(result[name] for name in Faults._fields), detail
 
 
 def _balanced(trades: Trades | None, options: Options) -> tuple[str, bool, str]:

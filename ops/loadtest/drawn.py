@@ -1,12 +1,13 @@
 """Drawing one client's lap from a profile. Each *action* of the mix gives one to three commands."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from lasalle.commands import Command
-from lasalle.prices import format_price
+from lasalle.prices import CENT, format_price
 from ops.loadtest.market import TICKS_A_STRIKE, Market
 from ops.loadtest.profile import Profile
 from ops.loadtest.tape import Entry, Tape, id_of, record
@@ -33,7 +34,7 @@ class Draw(NamedTuple):
     lots: int
 
 
-Action = Callable[[Market, Draw], Iterator[Entry]]
+Action = Callable[[Market, Iterable[Draw]], Iterator[Entry]]
 
 
 def draw_tape(profile: Profile, client: int, clients: int, binary: bool) -> Tape:
@@ -50,14 +51,13 @@ def _entries(profile: Profile, market: Market, client: int, clients: int) -> Ite
     life = min(0.75, resting / max(1, sum(counts[name] for name in _RESTING)))
     key = commands = 0
     for name, count in counts.items():
-        for draw in _draws(market, random, key, count, life):
-            for entry in _ACTIONS[name](market, draw):
-                commands += 1
-                yield entry
-        key += count
+        for entry in _ACTIONS[name](market, _draws(market, random, key, count, life)):
+            commands += 1
+            key = max(key, entry.key + 1)
+            yield entry
     for draw in _draws(market, random, 0, round(commands * profile.away_quotes), life):
         away = {"op": "away", "venue": f"LOAD{client}"}
-        yield Entry(draw.time, 0, away | _two_sided(market, draw.instrument, draw.mid, draw))
+        yield Entry(draw.time, 0, away | _two_sided(market, draw.instrument, draw.mid, 2 + draw.depth % 2, draw.lots))
 
 
 def _draws(market: Market, random: np.random.Generator, key: int, count: int, life: float) -> Iterator[Draw]:
@@ -85,8 +85,8 @@ def _terms(market: Market, draw: Draw, ticks: int | None, op: str = "order") -> 
     } | ({} if ticks is None else {"price": format_price(ticks * market.tick)})
 
 
-def _two_sided(market: Market, instrument: int, mid: int, draw: Draw) -> Command:
-    half, size = 2 + draw.depth % 2, 10 * draw.lots * market.lot
+def _two_sided(market: Market, instrument: int, mid: int, half: int, lots: int) -> Command:
+    size = 10 * lots * market.lot
     bid, ask = format_price((mid - half) * market.tick), format_price((mid + half) * market.tick)
     return {"symbol": market.symbol(instrument), "bid": bid, "bid_size": size, "ask": ask, "ask_size": size}
 
@@ -133,11 +133,48 @@ def _spread(market: Market, draw: Draw) -> Iterator[Entry]:
     return _lived(market, draw, order | {"legs": legs})
 
 
+def _auctions(market: Market, draws: Iterable[Draw]) -> Iterator[Entry]:
+    """A customer's order that is guaranteed at the mid, and soon a response that betters that by a cent."""
+    for number, first in enumerate(draws):
+        draw = first._replace(key=first.key + number)  # Each takes two keys.
+        start = draw.mid * market.tick
+        pair = {"mechanism": ("pip", "aim")[number % 2], "contra": {"id": f"c{draw.key}", "price": format_price(start)}}
+        yield Entry(draw.time, draw.key, _terms(market, draw, None, "auction") | pair)
+        response = _terms(market, draw._replace(key=draw.key + 1, sign=-draw.sign), None, "respond")
+        better = {"price": format_price(start - draw.sign * CENT), "capacity": "market_maker"}
+        yield Entry(draw.time + _SOON, draw.key + 1, response | better)
+
+
+def _quotes(market: Market, draws: Iterable[Draw]) -> Iterator[Entry]:
+    """A market maker's, each of a few neighbouring series.
+
+    A quote that changes nothing gets no event. So a group's first bid is on an odd and an even tick in
+    turn, all round the lap, and its event is the answer.
+    """
+    groups: defaultdict[int, list[Draw]] = defaultdict(list)
+    for draw in draws:
+        groups[draw.instrument - draw.instrument % market.width % _QUOTED_SERIES].append(draw)
+    for first, group in groups.items():
+        series = np.arange(first, first + min(_QUOTED_SERIES, market.width - first % market.width))
+        turns = sorted(group + group[: len(group) % 2], key=lambda draw: draw.time)
+        all_mids = market.mids(series, np.array([[draw.time] for draw in turns])).tolist()
+        for turn, (draw, mids) in enumerate(zip(turns, all_mids, strict=True)):
+            half = 2 + (mids[0] + turn) % 2
+            quotes = [_two_sided(market, first + at, mid, half, draw.lots) for at, mid in enumerate(mids)]
+            yield Entry(draw.time, group[0].key, {"op": "quote", "quotes": quotes})
+
+
+def _each(action: Callable[[Market, Draw], Iterator[Entry]]) -> Action:
+    return lambda market, draws: (entry for draw in draws for entry in action(market, draw))
+
+
 _ACTIONS: Final[dict[str, Action]] = {
-    "rest": _rest,
-    "replace": _replace,
-    "take": _take,
-    "cross": _cross,
-    "peg": _peg,
-    "spread": _spread,
+    "rest": _each(_rest),
+    "replace": _each(_replace),
+    "take": _each(_take),
+    "cross": _each(_cross),
+    "peg": _each(_peg),
+    "spread": _each(_spread),
+    "auction": _auctions,
+    "quote": _quotes,
 }

@@ -14,7 +14,7 @@ from lasalle.decode import Event
 from lasalle.frames import WINDOW
 from lasalle.process import Socket
 from ops.loadtest.ledger import Trades
-from ops.loadtest.sightings import Sightings, from_objects, from_records
+from ops.loadtest.sightings import Sightings, Spotter
 from ops.loadtest.tape import FRAME_COMMANDS, Reel
 
 _LOOK_EVERY_S: Final = 0.1  # The channel needs that, to notice a new router.
@@ -26,11 +26,12 @@ class Dismissed(Exception):
 
 
 class Line:
-    def __init__(self, endpoint: str, quote_endpoint: str | None, firm: str, wire: Wire, patience_s: float) -> None:
-        self.patience_s = patience_s
+    def __init__(self, endpoint: str, quote_endpoint: str | None, firm: str, wire: Wire, spotter: Spotter) -> None:
+        self.patience_s = 0.0  # How long the venue may make no progress.
         self.trades = Trades()  # Since it connected.
         self.waited_s = 0.0
         self.watched: list[int] = []  # Descriptors that become readable when we are dismissed.
+        self._spotter = spotter
         self._channel = Channel(endpoint, firm, wire, None)
         self.session = self._channel.session
         self._feed: Socket | None = None
@@ -57,9 +58,9 @@ class Line:
     def read(self, chunks: list[bytes | list[Event]]) -> Sightings:
         """Every event must pass through here, so that no fill goes uncounted."""
         if self.session.binary:
-            seen = from_records(b"".join([chunk for chunk in chunks if isinstance(chunk, bytes)]))
+            seen = self._spotter.in_records(b"".join([chunk for chunk in chunks if isinstance(chunk, bytes)]))
         else:
-            seen = from_objects([event for chunk in chunks if isinstance(chunk, list) for event in chunk])
+            seen = self._spotter.in_objects([event for chunk in chunks if isinstance(chunk, list) for event in chunk])
         self.trades.add(seen.fills)
         return seen
 

@@ -39,7 +39,7 @@ class Player:
         self._tape = tape
         self._schedule = schedule
         self._timing = timing
-        self._answers = Answers(tape.keys)
+        self._answers = Answers(tape)
         self._sent = self._quotes = self._events = 0
         self._rejected: Counter[str] = Counter()
         self._latencies = Latencies()  # Since the last tick.
@@ -109,7 +109,7 @@ class Player:
         self._rejected += seen.rejected
         self._events += seen.events
         if len(seen.keys):
-            places, commands = self._answers.match(seen.keys)
+            places, commands = self._answers.match(seen.keys, seen.kinds)
             arrivals = np.repeat(self._arrivals, self._sizes)[seen.places]
             self._latencies.record(arrivals[places] - self._schedule.due(commands))
             self._answered_at = float(arrivals[-1])
@@ -127,9 +127,9 @@ class Player:
 
     def _account(self) -> Message:
         last = self._tick()
-        lost, doubled = self._answers.faults(self._sent)
-        counts = {"offered": self._schedule.total, "sent": self._sent, "answered": self._sent - lost}
-        counts |= {"lost": lost, "doubled": doubled, "events": self._events, "quotes": self._quotes}
+        faults = self._answers.faults(self._sent)
+        counts = {"offered": self._schedule.total, "sent": self._sent, "answered": self._sent - faults.lost}
+        counts |= faults._asdict() | {"events": self._events, "quotes": self._quotes}
         return {
             "last": last,
             "counts": counts,

@@ -23,7 +23,7 @@ from ops.loadtest.words import duration, plural
 
 Result = dict[str, Any]
 
-_COUNTS: Final = ("offered", "sent", "answered", "lost", "doubled", "events", "quotes")
+_COUNTS: Final = ("offered", "sent", "answered", "lost", "doubled", "misplaced", "events", "quotes")
 _MACHINE_FULL_PERCENT: Final = 90
 _CAUSES: Final = {
     "venue": " The venue was the limit.",

@@ -9,6 +9,7 @@ from typing import Any, Final
 from ops.loadtest.crew import Crew
 from ops.loadtest.deeds import deeds, doing, set_phase
 from ops.loadtest.latency import Latencies
+from ops.loadtest.ledger import Faults
 from ops.loadtest.options import Options
 from ops.loadtest.player import Message, Timing
 from ops.loadtest.timeline import MAX_POINTS, Point, Timeline
@@ -39,7 +40,7 @@ class Run:
         return self.counts["answered"] / self.elapsed_s
 
     def is_sound(self) -> bool:
-        return not self.counts["lost"] and not self.counts["doubled"]
+        return not any(self.counts[name] for name in Faults._fields)
 
     def kept_up(self) -> bool:
         """A stall that it recovers from is latency. Still being behind at the end is overload."""

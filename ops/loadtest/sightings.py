@@ -1,4 +1,8 @@
-"""What the checks need from a batch of events, in one form for both wires."""
+"""What the checks need from a batch of events, in one form for both wires.
+
+A command's *answer* is the one event that it always gets: it is accepted, replaced, rejected, or canceled
+at the user's wish. Ids that have no key, such as a contra order's, are of no command of their own.
+"""
 
 from collections import Counter
 from typing import Final, NamedTuple
@@ -15,65 +19,66 @@ from ops.loadtest.tape import Numbers, keys_of
 
 _ROUTED: Final = 3
 _WORDS: Final = r.SIZE // 8
-_ANSWERS: Final = {r.ACCEPTED: "accepted", r.REPLACED: "replaced", r.REJECTED: "rejected"}
-_ANSWER_NAMES: Final = frozenset(_ANSWERS.values())
-_IS_ANSWER: Final = np.isin(np.arange(256), list(_ANSWERS))
+_ID: Final = f"S{r.ID_SIZE}"
+_ANSWERS: Final = {"accepted": r.ACCEPTED, "replaced": r.REPLACED, "rejected": r.REJECTED, "canceled": r.CANCELED}
+_ALWAYS_ANSWERS: Final = np.isin(np.arange(256), [r.ACCEPTED, r.REPLACED, r.REJECTED])
 
 
 class Sightings(NamedTuple):
-    """An *answer* is the one event that a command always gets: it is accepted, replaced, rejected, or
-    canceled at the user's wish."""
-
-    places: Numbers  # Of the answers in the batch.
-    keys: Numbers  # Of the answers.
+    places: Numbers  # These three are of the answers: where each is in the batch,
+    keys: Numbers
+    kinds: NDArray[np.uint8]
     fills: Numbers  # A row for each side of a trade here: root, series, price, match, and qty, negative if sold.
     rejected: Counter[str]
     events: int
 
 
-def from_records(records: bytes) -> Sightings:
-    events, words = bulk.as_events(records), np.frombuffer(records, np.int64).reshape(-1, _WORDS)
-    heads = words[:, 0].copy()  # One pass over the records, and the rest over this.
-    kinds, codes = heads.view(np.uint8)[0::8], heads.view(np.uint8)[r.AT_CODE :: 8]
-    places = np.flatnonzero(_IS_ANSWER[kinds] | ((kinds == r.CANCELED) & (codes == r.USER)))
-    traded = np.flatnonzero(((kinds == r.FILL) & (codes != _ROUTED)) | (kinds == r.LEG_FILL))
-    traded = traded[events["series"][traded] != r.STRATEGY]  # Its legs follow, and count in its place.
-    qty = events["qty"][traded] * np.where(events["side"][traded] == r.BUY, 1, -1)
-    reasons = np.bincount(codes[kinds == r.REJECTED]).tolist()
-    return _sightings(
-        places,
-        words[:, r.AT_ID // 8][places].view(np.uint64),
-        np.column_stack([words[traded, r.AT_ROOT // 8 : r.AT_QTY // 8], qty]),
-        Counter({_reason(code): count for code, count in enumerate(reasons) if count}),
-        int(np.count_nonzero(kinds < r.EXTENSION)),
-    )
+class Spotter:
+    def __init__(self, named: dict[str, int]) -> None:
+        """`named` has the keys of ids that the venue chooses."""
+        self._named = named
+        self._names = np.array(sorted(named), _ID)
+        self._keys = np.array([named[name] for name in sorted(named)], np.int64)
 
+    def in_records(self, records: bytes) -> Sightings:
+        events, words = bulk.as_events(records), np.frombuffer(records, np.int64).reshape(-1, _WORDS)
+        heads = words[:, 0].copy().view(np.uint8)  # One pass over the records, and the rest over this.
+        kinds, codes = heads[0::8], heads[r.AT_CODE :: 8]
+        places = np.flatnonzero(_ALWAYS_ANSWERS[kinds] | ((kinds == r.CANCELED) & (codes == r.USER)))
+        keys = keys_of(words[:, r.AT_ID // 8][places].view(np.uint64))
+        if self._named:
+            others = np.flatnonzero(keys < 0)
+            names = events["id"][places[others]]
+            at = np.searchsorted(self._names, names) % len(self._names)
+            keys[others] = np.where(self._names[at] == names, self._keys[at], -1)
+        places, keys = places[keys >= 0], keys[keys >= 0]
 
-def from_objects(events: list[Event]) -> Sightings:
-    places, ids, fills = [], [], []
-    rejected: Counter[str] = Counter()
-    for place, event in enumerate(events):
-        kind = event["event"]
-        if kind in _ANSWER_NAMES or (kind == "canceled" and event["reason"] == "user"):
-            places.append(place)
-            ids.append(event["id"] or "")
-            if kind == "rejected":
-                rejected[event["reason"]] += 1
-        elif kind == "fill" and event["liquidity"] != "routed":
-            fills += [_fill(one) for one in event.get("legs") or [event]]
-    words = np.array(ids, "S8").view(np.uint64)
-    return _sightings(
-        np.array(places, np.int64), words, np.array(fills, np.int64).reshape(-1, 5), rejected, len(events)
-    )
+        traded = np.flatnonzero(((kinds == r.FILL) & (codes != _ROUTED)) | (kinds == r.LEG_FILL))
+        traded = traded[events["series"][traded] != r.STRATEGY]  # Its legs follow, and count in its place.
+        qty = events["qty"][traded] * np.where(events["side"][traded] == r.BUY, 1, -1)
+        fills = np.column_stack([words[traded, r.AT_ROOT // 8 : r.AT_QTY // 8], qty])
 
+        reasons = enumerate(np.bincount(codes[kinds == r.REJECTED]).tolist())
+        rejected = Counter({_reason(code): count for code, count in reasons if count})
+        return Sightings(places, keys, kinds[places], fills, rejected, int(np.count_nonzero(kinds < r.EXTENSION)))
 
-def _sightings(
-    places: Numbers, ids: NDArray[np.uint64], fills: Numbers, rejected: Counter[str], events: int
-) -> Sightings:
-    """An id with no key is that of an auction's contra order, which is not a command of its own."""
-    keys = keys_of(ids)
-    keyed = keys >= 0
-    return Sightings(places[keyed], keys[keyed], fills, rejected, events)
+    def in_objects(self, events: list[Event]) -> Sightings:
+        answers: list[int] = []
+        fills: list[tuple[int, ...]] = []
+        rejected: Counter[str] = Counter()
+        for place, event in enumerate(events):
+            name = event["event"]
+            if name in _ANSWERS and (name != "canceled" or event["reason"] == "user"):
+                id = event["id"] or ""
+                if (key := int(id) if id.isdecimal() else self._named.get(id)) is not None:
+                    answers += place, key, _ANSWERS[name]
+                if name == "rejected":
+                    rejected[event["reason"]] += 1
+            elif name == "fill" and event["liquidity"] != "routed":
+                fills += map(_fill, event.get("legs", [event]))
+        places, keys, kinds = np.array(answers, np.int64).reshape(-1, 3).T
+        traded = np.array(fills, np.int64).reshape(-1, 5)
+        return Sightings(places, keys, kinds.astype(np.uint8), traded, rejected, len(events))
 
 
 def _fill(event: Event) -> tuple[int, ...]:

@@ -21,6 +21,14 @@ Numbers = NDArray[np.int64]
 
 FRAME_COMMANDS: Final = 2048
 
+# A bit for each kind of event that can answer a command, besides a rejection.
+_ACCEPTED, _REPLACED, _CANCELED = 1 << r.ACCEPTED, 1 << r.REPLACED, 1 << r.CANCELED
+_ANSWERED_BY: Final = dict.fromkeys(("order", "auction", "respond"), _ACCEPTED) | {
+    "replace": _REPLACED | _CANCELED,
+    "cancel": _CANCELED,
+    "quote": _ACCEPTED | _REPLACED,
+}
+
 
 class Entry(NamedTuple):
     time: float  # In laps, from 0 to below 2. From 1 on, it comes round at the start of the next lap.
@@ -63,6 +71,8 @@ class Reel:
 class Tape:
     commands: Reel
     keys: Numbers  # Of each command.
+    answers: NDArray[np.uint8]  # Of each command: a bit for each kind of event that can be its answer.
+    named: dict[str, int]  # A `quote` is answered under the venue's id for its first bid, which it must change.
     standing: Reel  # The orders that are live at the join, which must be there before the first lap.
     quotes: Reel  # For the quote socket.
     quotes_before: Numbers  # Each command.
@@ -77,26 +87,28 @@ class Tape:
 
 
 def record(entries: Iterable[Entry], roots: list[str], binary: bool) -> Tape:
-    """The entries of one key must come in the order of their times."""
-    commands: list[tuple[float, int, bytes]] = []
-    quotes: list[tuple[float, int, bytes]] = []
+    """The entries of an order must come in the order of their times."""
+    commands, quotes = _Rows(), _Rows()
     quoted: dict[tuple[str, str], Command] = {}
+    named: dict[str, int] = {}
     orders: dict[int, bytes] = {}
     standing: dict[int, bytes] = {}
     for time, key, command in entries:
-        encoded = _encode(command, binary)
-        if command["op"] == "away":
-            quotes.append((time % 1, key, encoded))
+        op, encoded = command["op"], _encode(command, binary)
+        if op == "away":
+            quotes.add(time, 0, 0, encoded)
             quoted[command["symbol"], command["venue"]] = command
             continue
-        commands.append((time % 1, key, encoded))
-        if command["op"] == "order":
+        commands.add(time, key, _ANSWERED_BY[op], encoded)
+        if op == "order":
             orders[key] = encoded
+        elif op == "quote":
+            named[f"bid {command['quotes'][0]['symbol']}"] = key
         elif time >= 1 and key in orders:
             standing[key] = orders[key]
-    (times, keys, reel), (quote_times, _, quote_reel) = _in_order(commands, binary), _in_order(quotes, binary)
-    first = Reel(list(standing.values()), binary)
-    return Tape(reel, keys, first, quote_reel, np.searchsorted(quote_times, times), list(quoted.values()), roots)
+    (times, keys, answers, reel), (quote_times, _, _, quote_reel) = commands.in_order(binary), quotes.in_order(binary)
+    first, before = Reel(list(standing.values()), binary), np.searchsorted(quote_times, times)
+    return Tape(reel, keys, answers.astype(np.uint8), named, first, quote_reel, before, list(quoted.values()), roots)
 
 
 def _encode(command: Command, binary: bool) -> bytes:
@@ -105,8 +117,20 @@ def _encode(command: Command, binary: bool) -> bytes:
     return orjson.dumps(command, default=str) + b","
 
 
-def _in_order(rows: list[tuple[float, int, bytes]], binary: bool) -> tuple[NDArray[np.float64], Numbers, Reel]:
-    times = np.array([row[0] for row in rows])
-    order = np.argsort(times, kind="stable")
-    keys = np.array([row[1] for row in rows], np.int64)
-    return times[order], keys[order], Reel([rows[at][2] for at in order.tolist()], binary)
+class _Rows:
+    def __init__(self) -> None:
+        self._times: list[float] = []
+        self._keys: list[int] = []
+        self._answers: list[int] = []
+        self._parts: list[bytes] = []
+
+    def add(self, time: float, key: int, answers: int, encoded: bytes) -> None:
+        self._times.append(time % 1)
+        self._keys.append(key)
+        self._answers.append(answers)
+        self._parts.append(encoded)
+
+    def in_order(self, binary: bool) -> tuple[NDArray[np.float64], Numbers, Numbers, Reel]:
+        order = np.argsort(self._times, kind="stable")
+        keys, answers = (np.array(column, np.int64)[order] for column in (self._keys, self._answers))
+        return np.array(self._times)[order], keys, answers, Reel([self._parts[at] for at in order.tolist()], binary)

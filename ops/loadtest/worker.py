@@ -21,6 +21,7 @@ from ops.loadtest.player import Message, Player, Timing
 from ops.loadtest.profile import Profile
 from ops.loadtest.recorded import read_tape
 from ops.loadtest.schedule import Schedule
+from ops.loadtest.sightings import Spotter
 
 _LEAVE_PATIENCE_S: Final = 5.0
 
@@ -35,7 +36,8 @@ class Worker:
         else:
             self._tape = read_tape(Path(profile.file), *self._seat, binary)
         firm = f"{job['firm']}-{job['client']}"
-        self._line = Line(job["endpoint"], job["quote_endpoint"], firm, job["wire"], job["patience_s"])
+        self._line = Line(job["endpoint"], job["quote_endpoint"], firm, job["wire"], Spotter(self._tape.named))
+        self._line.patience_s = job["patience_s"]
         self._line.watched = [sys.stdin.fileno()]
 
     def answer(self, request: Message) -> Message:

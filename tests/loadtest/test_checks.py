@@ -14,7 +14,7 @@ from lasalle.frames import COMMANDS_START
 from ops.loadtest.drawn import draw_tape
 from ops.loadtest.ledger import Answers, Trades
 from ops.loadtest.profile import BUILT_IN
-from ops.loadtest.sightings import from_objects, from_records
+from ops.loadtest.sightings import Spotter
 from ops.loadtest.tape import id_of, keys_of
 from shards import Exchange
 
@@ -51,7 +51,7 @@ def played(name):
     exchange, tape = Exchange(), tape_of(name)
     trades, sent = Trades(), tape.commands.size * 5 // 2
     for frame in frames(tape.standing):
-        trades.add(from_records(exchange.send_records(frame[len(COMMANDS_START) :])).fills)
+        trades.add(Spotter({}).in_records(exchange.send_records(frame[len(COMMANDS_START) :])).fills)
     assert trades.is_balanced()
     return tape, sent, play(exchange, tape, 0, sent)
 
@@ -59,11 +59,12 @@ def played(name):
 def verdict(name, wire, tamper=lambda events: events):
     tape, sent, records = played(name)
     records = tamper(bulk.as_events(records).copy()).tobytes()
-    seen = from_records(records) if wire == "binary" else from_objects(decode_events(records, {0: None, 1: "A"}))
-    answers, trades = Answers(tape.keys), Trades()
+    spotter = Spotter(tape.named)
+    seen = spotter.in_records(records) if wire == "binary" else spotter.in_objects(decode_events(records, {1: "A"}))
+    answers, trades = Answers(tape), Trades()
     numbers = []
-    for keys in np.array_split(seen.keys, 7):
-        places, commands = answers.match(keys)
+    for keys, kinds in zip(np.array_split(seen.keys, 7), np.array_split(seen.kinds, 7), strict=True):
+        places, commands = answers.match(keys, kinds)
         numbers += commands[np.argsort(places)].tolist()
     trades.add(seen.fills)
     return answers.faults(sent), trades, numbers, seen
@@ -77,7 +78,7 @@ def first(events, kind):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_each_answer_is_matched_to_its_own_command_and_trades_balance(name, wire):
     faults, trades, numbers, seen = verdict(name, wire)
-    assert faults == (0, 0)
+    assert faults == (0, 0, 0)
     assert numbers == list(range(played(name)[1]))  # One engine answers in the order sent.
     assert trades.is_balanced()
     assert trades.bought > 0
@@ -93,14 +94,20 @@ def test_a_lost_or_repeated_answer_is_found(wire):
     def repeat(events):
         return np.append(events, events[first(events, r.REPLACED)])
 
+    def swap(events):
+        """As if an order's `accepted` were lost, and its `canceled` came twice."""
+        events[["kind", "code"]][first(events, r.ACCEPTED)] = r.CANCELED, r.USER
+        return events
+
     def misname(events):
         events["id"][first(events, r.ACCEPTED)] = b"99999999"
         return events
 
-    assert verdict("stocks", wire, lose)[0] == (1, 0)
-    assert verdict("stocks", wire, repeat)[0] == (0, 1)
-    assert verdict("stocks", wire, lambda events: lose(repeat(events)))[0] == (1, 1)  # The total alone is right.
-    assert verdict("stocks", wire, misname)[0] == (1, 1)
+    assert verdict("stocks", wire, lose)[0][:2] == (1, 0)
+    assert verdict("stocks", wire, repeat)[0][:2] == (0, 1)
+    assert verdict("stocks", wire, lambda events: lose(repeat(events)))[0][:2] == (1, 1)  # The total alone is right.
+    assert verdict("stocks", wire, misname)[0][:2] == (1, 1)
+    assert verdict("stocks", wire, swap)[0] == (0, 0, 1)
 
 
 @pytest.mark.parametrize("wire", ["binary", "json"])
@@ -151,7 +158,7 @@ def test_stocks_are_skewed_and_mostly_canceled():
 def test_both_wires_carry_the_same_commands():
     binary, text = Exchange(), Exchange()
     for records, objects in zip(*(frames(tape_of("options", wire).commands) for wire in (True, False)), strict=True):
-        events = decode_events(binary.send_records(records[len(COMMANDS_START) :]), {0: None, 1: "A"})
+        events = decode_events(binary.send_records(records[len(COMMANDS_START) :]), {1: "A"})
         assert events == text.send(orjson.loads(objects))
 
 

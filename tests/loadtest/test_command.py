@@ -174,7 +174,7 @@ def test_an_endpoint_that_never_answers_is_an_error(flow):
         ("--file F --seed 0", "--seed does not go with --file"),
         ("--file -", "each client reads the file"),
         ("--shards 1 --rebalance 1", "needs two shards"),
-        ("--rate nan", "not a number"),
+        ("--rate nan", "Invalid value for '--rate'"),
         ("--wire xml", "binary"),
     ],
 )

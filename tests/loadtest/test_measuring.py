@@ -17,7 +17,7 @@ from ops.loadtest.result import limit_of, verdict_of
 from ops.loadtest.run import Run
 from ops.loadtest.schedule import Schedule
 from ops.loadtest.search import Found, search
-from ops.loadtest.sightings import from_records
+from ops.loadtest.sightings import Spotter
 from ops.loadtest.timeline import MAX_POINTS, Timeline
 from shards import Exchange
 from tests.loadtest.test_checks import tape_of
@@ -77,7 +77,7 @@ class StallingLine:
         return self.session.inbox.pop()
 
     def read(self, chunks):
-        return from_records(b"".join(chunks))
+        return Spotter({}).in_records(b"".join(chunks))
 
     def send_quotes(self, quotes, sent, due):
         return due
@@ -162,4 +162,4 @@ def test_it_says_what_was_the_limit(rate, busy, said):
 def test_a_routed_fill_has_its_other_side_elsewhere():
     routed = bytes([r.FILL, r.BUY, r.LIQUIDITIES.index("routed")]).ljust(r.SIZE, b"\0")
     added = bytes([r.FILL, r.BUY, r.ADDED]).ljust(r.SIZE, b"\0")
-    assert len(from_records(routed + added).fills) == 1
+    assert len(Spotter({}).in_records(routed + added).fills) == 1
