@@ -42,21 +42,35 @@ def loadtest(
     file: Annotated[
         Path | None, Option("--file", metavar="FILE", help="Play recorded flow: JSON Lines, LOBSTER or Databento.")
     ] = None,
-    seed: Annotated[int | None, Option(min=0, max=2**32, help="In the place of the profile's.")] = None,
+    seed: Annotated[int | None, Option(min=0, max=2**32, metavar="N", help="In the place of the profile's.")] = None,
     rate: Annotated[
         float | None,
-        Option(min=1, max=1e9, callback=_finite, help="Commands a second. [default: the highest that is sustained]"),
+        Option(
+            min=1,
+            max=10**9,
+            callback=_finite,
+            metavar="N",
+            help="Commands a second. [default: the highest that is sustained]",
+        ),
     ] = None,
-    seconds: Annotated[float, Option(min=0.1, max=1e7, callback=_finite, help="The length of the run.")] = 5.0,
-    clients: Annotated[int, Option(min=1, max=256, help="Client processes, each a firm.")] = 2,
+    seconds: Annotated[
+        float, Option(min=0.1, max=10**7, callback=_finite, metavar="S", help="The length of the run.")
+    ] = 5.0,
+    clients: Annotated[int, Option(min=1, max=256, metavar="N", help="Client processes, each a firm.")] = 2,
     wire: Annotated[Wire, Option(help="The format of commands, events and quotes.")] = Wire.BINARY,
     batch_us: Annotated[
         float | None,
         Option(
-            min=0, max=1e6, callback=_finite, help="The least time between a client's frames. [default: 1,000 to 4,000]"
+            min=0,
+            max=10**6,
+            callback=_finite,
+            metavar="US",
+            help="The least time between a client's frames. [default: 1,000 to 4,000]",
         ),
     ] = None,
-    shards: Annotated[int | None, Option(min=1, max=MAX_SHARDS, help="Of its own venue. [default: 2]")] = None,
+    shards: Annotated[
+        int | None, Option(min=1, max=MAX_SHARDS, metavar="N", help="Of its own venue. [default: 2]")
+    ] = None,
     sync: Annotated[Sync | None, Option(help="Of its own venue's journal. [default: always]")] = None,
     data: Annotated[Path | None, Option(metavar="DIR", help="Aim at the venue that runs on this directory.")] = None,
     endpoint: Annotated[
@@ -65,13 +79,14 @@ def loadtest(
     kill: Annotated[int, Option(min=0, max=10_000, metavar="N", help="Kill a shard N times in the run.")] = 0,
     rebalance: Annotated[int, Option(min=0, max=10_000, metavar="N", help="Move roots N times in the run.")] = 0,
     min_rate: Annotated[
-        float | None, Option(min=0, callback=_finite, help="Fail if fewer are answered a second.")
+        float | None, Option(min=0, callback=_finite, metavar="N", help="Fail if fewer are answered a second.")
     ] = None,
     max_p50_us: Annotated[float | None, _limit("median")] = None,
     max_p99_us: Annotated[float | None, _limit("p99")] = None,
     max_p999_us: Annotated[float | None, _limit("p99.9")] = None,
     timeout: Annotated[
-        float, Option(min=0.1, callback=_finite, help="Seconds without progress before commands count as lost.")
+        float,
+        Option(min=0.1, callback=_finite, metavar="S", help="Seconds without progress before commands count as lost."),
     ] = 30.0,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
     as_json: AsJson = False,

@@ -29,7 +29,7 @@ def judge(result: dict[str, Any], trades: Trades | None, options: Options) -> li
 
 
 def _answered(result: dict[str, Any]) -> tuple[str, bool, str]:
-    detail = "{sent:,} sent, {lost:,} unanswered, {doubled:,} answers too many".format(**result)
+    detail = "{lost:,} lost, {doubled:,} doubled".format(**result)
     detail += f", {result['misplaced']:,} out of turn" if result["misplaced"] else ""
     return "every command answered once", not any(result[name] for name in Faults._fields), detail
 

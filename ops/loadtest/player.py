@@ -22,6 +22,7 @@ from ops.loadtest.tape import Tape
 
 Message = dict[str, Any]
 
+_BATCHES_A_QUOTE_FRAME: Final = 4  # Each wakes the publisher and every shard, and quotes are not timed.
 _READ_FROM_EVENTS: Final = 2048  # Fewer would not repay NumPy's overhead, and more would delay the next frame.
 
 
@@ -46,7 +47,7 @@ class Player:
         self._lateness = Latencies()
         self._late_by: list[float] = []
         self._held = False  # By the window, since it was last on time.
-        self._send_at = 0.0
+        self._send_at = self._quote_at = 0.0
         self._answered_at = 0.0
         self._chunks: list[bytes | list[Event]] = []
         self._sizes: list[int] = []
@@ -89,7 +90,9 @@ class Player:
             self._send_at = now + self._timing.batch_s
         self._held = self._sent < due
         self._send_at = max(self._send_at, float(self._schedule.due(self._sent)))
-        self._quotes = line.send_quotes(self._tape.quotes, self._quotes, self._tape.quotes_due(self._sent))
+        if now >= self._quote_at or self._sent == self._schedule.total:
+            self._quotes = line.send_quotes(self._tape.quotes, self._quotes, self._tape.quotes_due(self._sent))
+            self._quote_at = now + _BATCHES_A_QUOTE_FRAME * self._timing.batch_s
 
     def _receive(self) -> None:
         """Note when events arrive, and read them later, many at a time."""

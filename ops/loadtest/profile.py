@@ -90,6 +90,8 @@ def find_profile(name: str) -> Profile:
 
 
 def _parse(document: dict[str, Any], path: Path) -> Profile:
+    if not document:
+        raise ValueError('the file sets nothing: start it with a line such as base = "stocks"')
     _check_keys("key", document, _KEYS)
     base = document.pop("base", "stocks")
     if not isinstance(base, str) or base not in BUILT_IN:

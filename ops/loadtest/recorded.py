@@ -24,6 +24,7 @@ from ops.script import read_script
 
 MAX_COMMANDS: Final = 1_000_000
 _PLAYED: Final = ("order", "cancel", "replace", "auction", "respond")
+_TELLING_LINES: Final = 20
 _STEP: Final = 0.25 / MAX_COMMANDS  # In laps. Only the order of the times matters.
 
 
@@ -42,8 +43,8 @@ def read_tape(path: Path, client: int, clients: int, binary: bool) -> Tape:
 
 
 def _commands(path: Path) -> Iterator[Command]:
-    start = next((line.strip() for line in read_lines(path) if line.strip()), "{")
-    if start.startswith(("{", "[")):
+    start = [line.strip() for line in islice(read_lines(path), _TELLING_LINES)]
+    if not any(start) or any(line.startswith(("{", "[")) for line in start):
         yield from _script(path)
         return
     yield {"op": "configure", "root": SYMBOL, "set": {"stock_tick": "0.0001"}}

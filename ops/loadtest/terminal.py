@@ -49,9 +49,10 @@ def summary(result: Result) -> Iterator[str]:
         yield f"  tried     {tried}, and {trial['messages_per_second']:,} a second were answered: {outcome(trial)}"
     yield "  answered  {answered:,} of {sent:,} sent, {messages_per_second:,} a second".format(**result)
     yield "  besides   {events:,} events received, {quotes:,} away quotes sent".format(**result)
-    latencies = result["latency_us"].items()
-    yield "  latency   " + "  ".join(f"{PERCENTILE_NAMES[name]} {duration(us)}" for name, us in latencies)
-    yield "  CPU       " + "  ".join(f"{one['name']} {one['cpu_percent']:.0f}%" for one in result["processes"])
+    yield from _rows(
+        "latency", [f"{PERCENTILE_NAMES[name]} {duration(us)}" for name, us in result["latency_us"].items()]
+    )
+    yield from _rows("CPU", [f"{one['name']} {one['cpu_percent']:.0f}%" for one in result["processes"]])
     for deed in result["deeds"]:
         yield f"  {deed['time']:5.1f} s   {deed['what']}"
     yield ""
@@ -60,3 +61,8 @@ def summary(result: Result) -> Iterator[str]:
     yield ""
     yield result["verdict"]
     yield from result["notes"]
+
+
+def _rows(label: str, cells: list[str]) -> Iterator[str]:
+    for first in range(0, len(cells), 4):
+        yield f"  {'' if first else label:10}{''.join(cell.ljust(17) for cell in cells[first : first + 4])}".rstrip()

@@ -65,6 +65,7 @@ def test_the_example_loads_as_windows_saves_it(tmp_path):
         ("[burst]\nat = 0.95", "add up to at most 1"),
         ('[burst]\nopening = "yes"', "true or false"),
         ('file = "a.jsonl"\nroots = 3', "roots means nothing beside file"),
+        ("# Nothing.", "sets nothing"),
         ("roots 3", "line 1"),
     ],
 )
