@@ -46,9 +46,9 @@ class Line:
 
     def wait(self, timeout_s: float) -> None:
         """Call only after `pump`: ZeroMQ's descriptor signals a change, and not that something is waiting."""
-        began = time.monotonic()
-        ready = select.select([self._channel.fd, *self.watched], [], [], max(0, min(timeout_s, _LOOK_EVERY_S)))[0]
-        self.waited_s += time.monotonic() - began
+        began, timeout_s = time.monotonic(), max(0, min(timeout_s, _LOOK_EVERY_S))
+        ready = select.select([self._channel.fd, *self.watched], [], [], timeout_s)[0]
+        self.waited_s += min(timeout_s, time.monotonic() - began)  # Beyond that it waited for a core.
         if any(fd in ready for fd in self.watched):
             raise Dismissed
 

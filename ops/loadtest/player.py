@@ -89,7 +89,7 @@ class Player:
             self._sent += count
             self._send_at = now + self._timing.batch_s
         self._held = self._sent < due
-        self._send_at = max(self._send_at, float(self._schedule.due(self._sent)))
+        self._send_at = now if self._held else max(self._send_at, float(self._schedule.due(self._sent)))
         if now >= self._quote_at or self._sent == self._schedule.total:
             self._quotes = line.send_quotes(self._tape.quotes, self._quotes, self._tape.quotes_due(self._sent))
             self._quote_at = now + _BATCHES_A_QUOTE_FRAME * self._timing.batch_s

@@ -27,7 +27,7 @@ _COUNTS: Final = ("offered", "sent", "answered", "lost", "doubled", "misplaced",
 _MACHINE_FULL_PERCENT: Final = 90
 _CAUSES: Final = {
     "venue": " The venue was the limit.",
-    "generator": " The generator was the limit, not the venue: it needs more clients or more cores.",
+    "generator": " The generator was the limit, not the venue: give it more clients or more cores.",
     "latency": " The limit was the one set on latency.",
     None: "",
 }
@@ -68,7 +68,7 @@ def limit_of(found: Found, options: Options) -> str | None:
 def verdict_of(found: Found, options: Options) -> str:
     if not found.run.is_sound():
         return "Not every command was answered once, so the other figures mean little."
-    rate, cause = f"{found.run.rate:,.0f} commands a second", _CAUSES[limit_of(found, options)]
+    rate, cause = f"{plural(round(found.run.rate), 'command')} a second", _CAUSES[limit_of(found, options)]
     if not is_sustained(found.run, options):
         return f"{rate} was not sustained.{cause}"
     return f"The highest rate sustained was {rate}.{cause}" if found.trials else f"{rate} was sustained."
@@ -83,8 +83,7 @@ def _caveats(result: Result, run: Run) -> Iterator[str]:
     machine = statistics.median(sample["machine_percent"] for sample in run.usage.samples)
     if machine >= _MACHINE_FULL_PERCENT:
         cores = sum(used for name, used in run.usage.cpu_s.items() if name.startswith("client")) / run.usage.time
-        full = f"This machine's {plural(os.cpu_count() or 1, 'core')} were {machine:.0f}% busy"
-        yield f"{full}, and the generator used {cores:.1f} of them."
+        yield f"This machine was {machine:.0f}% busy; the generator used {cores:.1f} of its {plural(os.cpu_count() or 1, 'core')}."
     if not is_compiled():
         yield "This installation is not compiled, and so many times slower: run `make build`."
 

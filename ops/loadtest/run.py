@@ -3,9 +3,11 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, Final
 
+from lasalle.errors import LaSalleError
 from ops.loadtest.crew import Crew
 from ops.loadtest.deeds import deeds, doing, set_phase
 from ops.loadtest.latency import Latencies
@@ -50,7 +52,8 @@ class Run:
         return self.counts["answered"] == self.counts["offered"] and behind_s <= KEEPS_UP_WITHIN_S
 
     def bottleneck(self) -> str:
-        return "generator" if self.busy > _BUSY_FROM else "venue"
+        late_s = (self.lateness.at(50)[0] or 0) / 1e6
+        return "generator" if self.busy > _BUSY_FROM or late_s > KEEPS_UP_WITHIN_S else "venue"
 
 
 @dataclass
@@ -87,8 +90,13 @@ class Stage:
         self.crew.ask({"op": "fill"})
 
     def _pids(self) -> dict[str, int | None]:
-        clients = {f"client {number}": process.pid for number, process in enumerate(self.crew.processes)}
-        return {**({} if self.venue is None else venue_pids(self.venue)), **clients}
+        clients: dict[str, int | None] = {
+            f"client {number}": process.pid for number, process in enumerate(self.crew.processes)
+        }
+        with suppress(LaSalleError):  # If the venue has gone, the run goes on to count what was lost.
+            if self.venue is not None:
+                return venue_pids(self.venue) | clients
+        return clients
 
     def _play(self, label: str, rate: float, seconds: float, in_earnest: bool) -> Run:
         timeline, usage = Timeline(self.options.clients, seconds), Usage(self._pids)

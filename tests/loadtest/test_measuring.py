@@ -96,6 +96,15 @@ def test_a_stall_counts_against_every_command_that_was_due_in_it(monkeypatch, wi
     lateness = Latencies()
     lateness.add(account["lateness"])
     assert lateness.at(100)[0] <= 2000  # The generator is not blamed for it.
+    assert account["busy"] < 0.01
+
+
+def test_a_client_that_is_too_slow_knows_that_it_was_busy(monkeypatch):
+    line = StallingLine(10**6)
+    monkeypatch.setattr(player, "time", SimpleNamespace(monotonic=lambda: line.now, sleep=lambda _: None))
+    take, line.take = line.take, lambda: setattr(line, "now", line.now + 1) or take()
+    account = player.Player(line, tape_of("stocks"), Schedule(1000, 3, None), player.Timing(0, 1, 0, 2)).play(id)
+    assert account["busy"] > 0.99
 
 
 def test_the_timeline_of_a_long_run_is_bounded_and_keeps_its_worst(monkeypatch):
@@ -114,7 +123,9 @@ def run_of(rate, capacity, seconds=1.0, busy=0.3, lost=0, latency_s=0.001):
     timeline, offered = Timeline(1, seconds), round(rate * seconds)
     timeline.latencies.record([latency_s])
     counts = Counter(offered=offered, sent=offered, answered=offered - lost, lost=lost)
-    return Run(rate, seconds, counts, Counter(), max(seconds, offered / capacity), busy, None, timeline, None, [])
+    return Run(
+        rate, seconds, counts, Counter(), max(seconds, offered / capacity), busy, Latencies(), timeline, None, []
+    )
 
 
 def searched(make_trial, make_run=None, **options):
