@@ -83,7 +83,8 @@ def _caveats(result: Result, run: Run) -> Iterator[str]:
     machine = statistics.median(sample["machine_percent"] for sample in run.usage.samples)
     if machine >= _MACHINE_FULL_PERCENT:
         cores = sum(used for name, used in run.usage.cpu_s.items() if name.startswith("client")) / run.usage.time
-        yield f"This machine was {machine:.0f}% busy; the generator used {cores:.1f} of its {plural(os.cpu_count() or 1, 'core')}."
+        share = f"{cores:.1f} of its {plural(os.cpu_count() or 1, 'core')}"
+        yield f"This machine was {machine:.0f}% busy, and the generator used {share}."
     if not is_compiled():
         yield "This installation is not compiled, and so many times slower: run `make build`."
 
