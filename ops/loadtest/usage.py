@@ -24,7 +24,7 @@ def venue_pids(venue: Remote) -> dict[str, int | None]:
 
 class Usage:
     def __init__(self, pids: Callable[[], dict[str, int | None]]) -> None:
-        self.cpu_s: defaultdict[str, float] = defaultdict(float)
+        self.cpu_s = defaultdict(float, dict.fromkeys(pids(), 0.0))
         self.samples: list[dict[str, Any]] = []
         self.time = 0.0
         self._pids = pids

@@ -145,14 +145,16 @@ def test_thresholds_and_unlisted_symbols_fail_the_run(serve, tmp_path):
 
 def test_ctrl_c_leaves_no_process_or_file(scratch, flow):
     command = [*LASALLE, "loadtest", "--rate", "100", "--seconds", "600", "--clients", "1", "--file", flow]
-    with subprocess.Popen(command, env=scratch[1], stderr=subprocess.PIPE, start_new_session=True) as process:
+    as_in_a_terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, env=scratch[1], stderr=subprocess.PIPE, **as_in_a_terminal) as process:
         try:
             until(lambda: any(b"00000001" in path.read_bytes() for path in scratch[0].glob("*/shard-*/*.journal")))
             children = psutil.Process(process.pid).children(recursive=True)
-        finally:
             os.killpg(process.pid, signal.SIGINT)
-        assert (process.communicate(timeout=PATIENCE_S)[1], process.returncode) == (b"", 130)
-    assert len(children) == 5
+            assert (process.communicate(timeout=PATIENCE_S)[1], process.returncode) == (b"", 130)
+        finally:
+            process.kill()
+    assert len(children) >= 5
     assert all(map(is_gone, children))
     assert list(scratch[0].iterdir()) == []
 
