@@ -104,12 +104,7 @@ class Line:
         self.do([])
 
     def cancel_all(self) -> None:
-        live: list[Event] = []
-        self.session.answers = live
-        self.do([{"op": "orders"}])
-        self.session.answers = None
-        orders = [order for order in live if order["event"] == "open_order"]
-        self.do([{"op": "cancel", "id": one["id"], "symbol": one.get("legs", [one])[0]["symbol"]} for one in orders])
+        self.do([{"op": "cancel_all"}])
 
     def withdraw(self, quoted: list[Command]) -> None:
         if self._feed is None:

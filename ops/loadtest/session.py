@@ -43,7 +43,8 @@ def load_test(options: Options, progress: Progress = lambda *_: None) -> Result:
 @contextmanager
 def _venue(options: Options) -> Iterator[Remote | None]:
     if options.has_own_venue():
-        with temporary(shards=options.shards, sync=options.sync, keep_mb=_KEEP_MB) as venue:
+        as_served = {"*": {"simulate_away": True}}
+        with temporary(shards=options.shards, sync=options.sync, keep_mb=_KEEP_MB, defaults=as_served) as venue:
             yield venue
     else:
         yield None if options.data is None else Remote(options.data)

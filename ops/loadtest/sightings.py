@@ -17,7 +17,6 @@ from lasalle.prices import parse_price
 from lasalle.symbols import parse_symbol
 from ops.loadtest.tape import Numbers, keys_of
 
-_ROUTED: Final = 3
 _WORDS: Final = r.SIZE // 8
 _ID: Final = f"S{r.ID_SIZE}"
 _ANSWERS: Final = {"accepted": r.ACCEPTED, "replaced": r.REPLACED, "rejected": r.REJECTED, "canceled": r.CANCELED}
@@ -53,7 +52,7 @@ class Spotter:
             keys[others] = np.where(self._names[at] == names, self._keys[at], -1)
         places, keys = places[keys >= 0], keys[keys >= 0]
 
-        traded = np.flatnonzero(((kinds == r.FILL) & (codes != _ROUTED)) | (kinds == r.LEG_FILL))
+        traded = np.flatnonzero(((kinds == r.FILL) & (codes != r.ROUTED_AWAY)) | (kinds == r.LEG_FILL))
         traded = traded[events["series"][traded] != r.STRATEGY]  # Its legs follow, and count in its place.
         qty = events["qty"][traded] * np.where(events["side"][traded] == r.BUY, 1, -1)
         fills = np.column_stack([words[traded, r.AT_ROOT // 8 : r.AT_QTY // 8], qty])

@@ -155,6 +155,15 @@ def test_stocks_are_skewed_and_mostly_canceled():
     assert np.count_nonzero(accepted["code"] >= r.PRIMARY_PEG) > 0
 
 
+def test_options_are_quoted_and_trade_in_spreads_and_auctions():
+    events = bulk.as_events(played("options")[2])
+    fills = events[events["kind"] == r.FILL]
+    assert np.char.startswith(fills["id"], b"bid ").any()
+    assert (fills["series"] == r.STRATEGY).any()
+    assert (fills["code"] == r.AUCTIONED).any()
+    assert set(events["code"][events["kind"] == r.AUCTION_START]) == {r.PIP, r.AIM}
+
+
 def test_both_wires_carry_the_same_commands():
     binary, text = Exchange(), Exchange()
     for records, objects in zip(*(frames(tape_of("options", wire).commands) for wire in (True, False)), strict=True):

@@ -171,6 +171,6 @@ def test_it_says_what_was_the_limit(rate, busy, said):
 
 
 def test_a_routed_fill_has_its_other_side_elsewhere():
-    routed = bytes([r.FILL, r.BUY, r.LIQUIDITIES.index("routed")]).ljust(r.SIZE, b"\0")
+    routed = bytes([r.FILL, r.BUY, r.ROUTED_AWAY]).ljust(r.SIZE, b"\0")
     added = bytes([r.FILL, r.BUY, r.ADDED]).ljust(r.SIZE, b"\0")
     assert len(Spotter({}).in_records(routed + added).fills) == 1
