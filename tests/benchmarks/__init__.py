@@ -1,1 +1,1 @@
-"""`make bench` runs all of these, and `python -m tests.benchmarks NAME...` some. docs/performance.md quotes them."""
+"""`make bench` runs all of these but the soak, and `python -m tests.benchmarks NAME...` some."""

@@ -9,21 +9,24 @@ import numpy as np
 import orjson
 import psutil
 
-from lasalle import away, bulk, buy, cancel, format_price, order, replace
+from lasalle import bulk, buy, cancel, format_price, order, parse_price, replace
 from lasalle import records as r
 from lasalle.encode import encode_commands
 from lasalle.frames import COMMANDS_START, WINDOW
+from nbbo.publisher import RING_SLOTS
 from ops import bench
 from tests.benchmarks.baselines import bare_hops
 from tests.benchmarks.engine import drive_engine, moving_quotes, silent_orders, workload
 from tests.benchmarks.operations import serving, timed
 from tests.benchmarks.targets import at_least, at_most
-from tests.venues import settle, until
+from tests.venues import settle
 
 TURNS = 3
 BINARY_FRAME = 1024
 JSON_FRAME = 256
 QUOTES = 2_048_000
+# Quotes that trade nothing are never synced, but the questions that follow their progress would be.
+_FOR_QUOTES = ("--shards", 1, "--keep-mb", 256, "--sync", "off")
 _DONE = re.compile(rb'"done":(\d+)')
 _numbers = count(1)
 
@@ -154,19 +157,27 @@ def latency():
 
 
 def _stream_quotes(venue, client, feed):
-    """The quotes that the engine applied a second, and each process's CPU seconds a quote.
+    """Quotes a second, and each process's CPU seconds a quote.
 
-    A shard that is lapped skips quotes, so they are counted there and not as they are sent.
+    A shard that is lapped skips quotes, so less than a ring of them is under way at a time. Each frame has
+    an offer of its own, by which the book shows how far the engine is.
     """
-    frame, last = COMMANDS_START + moving_quotes(BINARY_FRAME).tobytes(), f"{next(_numbers) + 20}.00"
+    quotes, frames = moving_quotes(BINARY_FRAME), []
+    offers = {format_price(200_000 + 100 * next(_numbers)): 1 + at for at in range(QUOTES // BINARY_FRAME)}
+    for offer in offers:
+        quotes["price2"] = parse_price(offer)
+        frames.append(COMMANDS_START + quotes.tobytes())
+    sent = done = 0
     applied, before, began = _applied(venue), _cpu_s(venue), time.perf_counter()
-    for _ in range(QUOTES // BINARY_FRAME):
-        feed.send(frame, copy=False)
-    feed.send_json(away("XYZ", "N", "10.00", last))
-    until(lambda: client.book("XYZ")["nbbo"][1] == last)
+    while done < len(frames):
+        while sent < len(frames) and (sent - done + 1) * BINARY_FRAME < RING_SLOTS:
+            feed.send(frames[sent], copy=False)
+            sent += 1
+        time.sleep(0.005)
+        done = offers.get(client.book("XYZ")["nbbo"][1], 0)
     seconds, used = time.perf_counter() - began, _cpu_s(venue) - before
-    applied = _applied(venue) - applied
-    return applied / seconds, {"publisher": used["publisher"] / QUOTES, "shard": used["shard"] / applied}
+    assert _applied(venue) - applied >= QUOTES, "the engine did not get every quote"
+    return QUOTES / seconds, {name: cpu_s / QUOTES for name, cpu_s in used.items()}
 
 
 def _applied(venue):
@@ -183,8 +194,8 @@ def _quoted(venue, resting):
 
 def quotes():
     """Binary batches of quotes, each a change of the NBBO, from the quote socket through the ring to an engine."""
-    flags, rates = ("--shards", 1, "--keep-mb", 256), {0: 0, 100_000: 0}
-    with serving(*flags) as empty, serving(*flags) as full:
+    rates = {0: 0, 100_000: 0}
+    with serving(*_FOR_QUOTES) as empty, serving(*_FOR_QUOTES) as full:
         paths = {resting: _quoted(venue, resting) for resting, venue in zip(rates, (empty, full), strict=True)}
         for _ in range(TURNS):
             rates = {resting: max(rate, _stream_quotes(*paths[resting])[0]) for resting, rate in rates.items()}
@@ -194,10 +205,11 @@ def quotes():
 
 
 def cpu():
-    """CPU time a message in each process at full load, journal synced, and what that projects for more cores."""
+    """CPU time a message in each process at full load, and what that projects for more cores."""
     with serving("--shards", 2, "--keep-mb", 256) as venue:
-        order_s = _stream_binary(venue, bench.batches_of(workload("normal")))[1]
-    with serving("--shards", 1, "--keep-mb", 256) as venue:
+        batches = bench.batches_of(workload("normal"))
+        order_s = max((_stream_binary(venue, batches) for _ in range(TURNS)), key=lambda turn: turn[0])[1]
+    with serving(*_FOR_QUOTES) as venue:
         quote_s = _stream_quotes(*_quoted(venue, 0))[1]
     for role, what, seconds in [
         ("the router", "a command", order_s["router"]),
