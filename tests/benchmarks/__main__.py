@@ -1,7 +1,7 @@
 import argparse
 import time
 
-from tests.benchmarks import engine, operations, options, scale, soak, targets, venue
+from tests.benchmarks import auctions, engine, operations, options, scale, soak, targets, venue
 
 BENCHMARKS = {
     # The targets.
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "silent": engine.silent,
     "chain": options.chain_costs,
     "leg_prices": options.leg_prices,
+    "auctions": auctions.lateness,
     "idle": operations.idle,
     "move": operations.move,
     "recovery": operations.recovery,
