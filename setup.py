@@ -10,7 +10,7 @@ MODULES = {
     "listing decode decode_notices risk",
     "nbbo": "consolidator publisher",
     "router": "connection lanes placement intake delivery",
-    "shards": "quotes exchange",
+    "shards": "quotes exchange feed",
 }
 COMPILED = [f"{package}/{name}.py" for package, names in MODULES.items() for name in names.split()]
 COMPILED += sorted(set(glob("shards/engine/*.py")) - {"shards/engine/__init__.py"})

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from lasalle.client import Client
 from lasalle.commands import auction, away, buy, cancel, order, replace, respond, sell
 from lasalle.errors import LaSalleError
+from lasalle.market_data import MarketData
 from lasalle.prices import format_price, parse_price
 from lasalle.symbols import option_symbol, option_terms
 
@@ -20,6 +21,7 @@ __all__ = [
     "AsyncClient",
     "Client",
     "LaSalleError",
+    "MarketData",
     "auction",
     "away",
     "buy",

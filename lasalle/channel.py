@@ -7,12 +7,14 @@ import math
 import secrets
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final, Literal, TypedDict
 
 import zmq
 
 from lasalle.errors import LaSalleError, shown
 from lasalle.frames import COMMANDS_START, WINDOW
+from lasalle.keys import Connector
 from lasalle.session import Session
 from lasalle.settings import unknown
 
@@ -39,6 +41,7 @@ _READABLE: Final = int(zmq.POLLIN)
 class Options(TypedDict, total=False):
     subscribe: Sequence[Literal["auctions", "phases"]]  # The public notices to get. By default, those of auctions.
     cancel_on_disconnect: float | None  # Seconds of silence after which the venue cancels this client's orders.
+    key: str | Path | None  # A file from `lasalle keys`, for a venue that needs one.
 
 
 def _hello_fields(options: Options) -> dict[str, object]:
@@ -58,6 +61,7 @@ class Channel:
         self.endpoint = endpoint
         self.session = Session(firm, 1 + secrets.randbelow(2**53), wire == "binary", cursor)
         self.session.options = _hello_fields(options or {})
+        self._connector = Connector(endpoint, (options or {}).get("key"))
         self._sent_at = 0.0
         self._active_at = 0.0
         self._heartbeats = 0
@@ -92,6 +96,8 @@ class Channel:
         session, now = self.session, time.monotonic()
         if session.done < session.last and time.time() - self._progressed_at > _GIVE_UP_SESSION_S:
             raise LaSalleError("commands have waited for three days, and can no longer be resent safely")
+        if not session.welcomed:
+            self._connector.check()
         self._transmit()
         if now - self._active_at > _HEARTBEAT_S and session.inbox_size < most_size:
             # A router that does not know us answers too, which is how we learn of a new one.
@@ -121,19 +127,10 @@ class Channel:
 
     def _reconnect(self) -> None:
         """On a new socket, so that no frame of the old connection can come after the new welcome."""
-        self._socket.close()
         self._socket = self._connect()
 
     def _connect(self) -> zmq.Socket[bytes]:
-        socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
-        socket.linger = 0
-        socket.sndhwm = 0  # The window bounds it.
-        try:
-            socket.connect(self.endpoint)
-        except zmq.ZMQError as error:
-            socket.close()
-            cause = f"{error.strerror}; an endpoint looks like tcp://127.0.0.1:7700"
-            raise LaSalleError(f"cannot connect to {shown(self.endpoint)}: {cause}") from None
+        socket = self._connector.connect(zmq.DEALER)
         socket.send(self.session.hello())
         self._active_at, self._heartbeats = time.monotonic(), 0
         return socket
@@ -145,10 +142,11 @@ class Channel:
     def no_answer(self, timeout: float) -> LaSalleError:
         waiting = self.session.last - self.session.done
         kept = f"; {waiting:,} commands are kept, and are resent when it answers" if waiting else ""
+        kept = kept or ("" if self.session.welcomed else "; if one is running there, it needs a key, or another")
         return LaSalleError(f"no answer from a venue at {self.endpoint} in {timeout:g} s{kept}")
 
     def close(self) -> None:
         waiting = self.session.last - self.session.done
         if waiting and not self._socket.closed:
             log.warning("closed with %d commands that %s has not acknowledged", waiting, self.endpoint)
-        self._socket.close()
+        self._connector.close()

@@ -32,8 +32,8 @@ class Client:
     order for its root, through any crash, restart or move. Threads may share one.
 
     `cursor` resumes the events of an earlier client. `timeout` is how long, in seconds, a call waits
-    for a venue that makes no progress before it raises LaSalleError. `subscribe` and
-    `cancel_on_disconnect` are as in `channel.Options`.
+    for a venue that makes no progress before it raises LaSalleError. `subscribe`,
+    `cancel_on_disconnect` and `key` are as in `channel.Options`.
     """
 
     def __init__(

@@ -39,6 +39,7 @@ _OPERATORS: Final = {
     "advance": _fields("ms"),
     "phase": _fields("phase", "root symbol"),
     "pending": _fields("", "id"),
+    "strategies": _fields("root"),
     "release": _fields("symbol ticket"),
     "fill_pending": _fields("symbol ticket qty price"),
     "cancel_pending": _fields("symbol ticket"),

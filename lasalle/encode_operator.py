@@ -11,7 +11,7 @@ from lasalle import records as r
 from lasalle.fields import Command, not_negative, optional_qty, whole
 from lasalle.risk import check_limits
 from lasalle.settings import check_settings
-from lasalle.symbols import parse_symbol
+from lasalle.symbols import parse_root, parse_symbol
 from lasalle.terms import MAX_ADVANCE_MS, MAX_TICKET, check_name
 
 _PHASES: Final = fields.codes(r.PHASES[: r.ROTATION])
@@ -30,6 +30,8 @@ def encode_operators(out: BytesWriter, command: Command, op: str) -> None:
         root, series, scope = fields.scope(command)
         r.begin(out, r.PHASE | phase << 16, root, series, 0, 0, scope)
         r.finish(out)
+    elif op == "strategies":
+        out.write(r.signal(r.STRATEGIES, parse_root(command["root"])))
     elif op == "risk":
         limits = check_limits(command["set"])
         out.write(r.signal(r.RISK))

@@ -85,7 +85,7 @@ class Gate:
             self._replace(data, at, head)
         elif op < r.OPERATOR_OPS:
             taken = self._firms(data, at, end, head)
-        elif op > r.KILL_SWITCH:
+        elif op > r.STRATEGIES:
             raise Refusal(r.BAD_MESSAGE, f"unknown op {op} in a binary record")
         elif operator:
             taken = self._operators(data, at, end, head)
@@ -266,6 +266,8 @@ class Gate:
             self._listing.check(data, at, read_word(data, at + r.AT_QTY, "the scope", 0, 1) == r.ONE_SYMBOL)
         elif op == r.KILL_SWITCH:
             read_word(data, at + r.AT_QTY, "on", 0, 1)
+        elif op == r.STRATEGIES:
+            self._listing.check(data, at, False)
         elif op != r.PENDING:
             self._listing.check(data, at, False)
             read_word(data, at + r.AT_PRICE2, "ticket", 1, terms.MAX_TICKET)

@@ -83,18 +83,38 @@ class Lifeline:
         self.stopping |= not said or STOP in said
 
 
-def listening(context: zmq.Context[Socket], endpoint: str, fd: int, queue_frames: int) -> Socket:
+def listening(
+    context: zmq.Context[Socket], endpoint: str, fd: int, queue_frames: int, secret: bytes | None = None
+) -> Socket:
     """A ROUTER on a listening socket that the supervisor keeps, so its port survives our restart.
 
     `queue_frames` bounds each peer's queues. 0 is for our own workers, which the clients' windows bound.
+    With the venue's `secret` key it takes only peers whose own keys the context's doorman knows.
     """
     router = context.socket(zmq.ROUTER)
     router.router_mandatory = 1  # Otherwise it drops silently.
     router.sndhwm = router.rcvhwm = queue_frames
     router.maxmsgsize = _HARD_FRAME_SIZE if queue_frames else -1
-    router.setsockopt(zmq.USE_FD, fd)
-    router.bind(endpoint)
-    return router
+    return _bound(router, endpoint, fd, secret)
+
+
+def publishing(
+    context: zmq.Context[Socket], endpoint: str, fd: int, queue_frames: int, secret: bytes | None = None
+) -> Socket:
+    """The same for an XPUB that passes on every subscription, repeats included."""
+    feed = context.socket(zmq.XPUB)
+    feed.xpub_verbose = 1
+    feed.sndhwm = queue_frames
+    feed.maxmsgsize = 1024
+    return _bound(feed, endpoint, fd, secret)
+
+
+def _bound(bound: Socket, endpoint: str, fd: int, secret: bytes | None) -> Socket:
+    if secret is not None:
+        bound.curve_server, bound.curve_secretkey, bound.zap_domain = True, secret, b"lasalle"
+    bound.setsockopt(zmq.USE_FD, fd)
+    bound.bind(endpoint)
+    return bound
 
 
 def connected(context: zmq.Context[Socket], endpoint: str) -> Socket:
@@ -110,8 +130,8 @@ def has_frame(source: Socket) -> bool:
     return bool(int(source.getsockopt(_EVENTS)) & _READABLE)
 
 
-def messages(router: Socket, most: int = 1024) -> Iterator[tuple[bytes, list[bytes]]]:
-    """The routing id and frames of what is waiting, but only so much that other work gets its turn."""
+def messages(router: Socket, keyed: bool = False, most: int = 1024) -> Iterator[tuple[bytes, list[bytes], str | None]]:
+    """The routing id, frames and keyholder of what is waiting, but only so much that other work gets its turn."""
     size = 0
     while most and size < _MOST_AT_ONCE and has_frame(router):
         address = router.recv()
@@ -120,7 +140,7 @@ def messages(router: Socket, most: int = 1024) -> Iterator[tuple[bytes, list[byt
         while part.more:
             part = router.recv(copy=False)
             frames.append(part.bytes)
-        yield address, frames
+        yield address, frames, str(part.get("User-Id")) if keyed else None
         most -= 1
         size += len(frames[-1])
 

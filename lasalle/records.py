@@ -68,12 +68,13 @@ FILL_PENDING: Final = 39
 CANCEL_PENDING: Final = 40
 RISK: Final = 41  # The limits of the acting firm follow as text.
 KILL_SWITCH: Final = 42  # For the acting firm: on if qty is 1.
+STRATEGIES: Final = 43
 # Commands that only the venue writes.
 INTERNAL_OPS: Final = 64
 SENDER: Final = 64  # The firm (in qty) and session (in price) of the commands after it: see `risk`.
 QUOTE: Final = 65  # The consolidated away quote.
 FEED: Final = 66  # Whether the publisher is alive (qty 1) or stale (qty 0).
-TOUCH: Final = 67  # Does nothing, but is answered only once its shard has read the ring.
+TOUCH: Final = 67  # Lists a root or, with that scope, a symbol. It is answered once its shard has read the ring.
 DEFAULTS: Final = 68  # The settings of the configuration file.
 STEP: Final = 69  # Fires the timers due by the time in price: each at its own time if qty is 1, and otherwise late.
 SCHEDULE: Final = 70  # The daily schedule came to the phase in qty at the time in price.
@@ -295,10 +296,10 @@ def finish(out: BytesWriter, name: bytes = b"", last: i64 = 0) -> None:
     write_i64_le(out, last)
 
 
-def signal(op: i64, root: i64 = 0, price: i64 = 0, qty: i64 = 0) -> bytes:
-    """A record that has no instrument or id."""
+def signal(op: i64, root: i64 = 0, price: i64 = 0, qty: i64 = 0, series: i64 = 0) -> bytes:
+    """A record that has no id."""
     out = BytesWriter()
-    begin(out, op, root, 0, price, 0, qty)
+    begin(out, op, root, series, price, 0, qty)
     finish(out)
     return out.getvalue()
 

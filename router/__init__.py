@@ -6,6 +6,7 @@
     delivery            events, live or from the journals, to their owners
     registry, moves     where each root lives, and changing that
     guards, disconnects firms' limits and kill switches, and sessions that fall silent
+    subscriptions       what the market data feed is to carry
     loads, control      what the operator sees and asks
     router              all of these together, without sockets
 

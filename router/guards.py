@@ -16,7 +16,7 @@ class Guards:
     def __init__(self, placement: Placement, configured: dict[str, Limits]) -> None:
         self.watches: dict[int, Watch] = {}
         self.census: Message | None = None  # The request for counts that every shard must have had.
-        self.census_unsent = False
+        self._changed = False
         self._placement = placement
         self._registry = placement.registry
         self._configured = {self._registry.firm_number(name) or 0: limits for name, limits in configured.items()}
@@ -43,8 +43,13 @@ class Guards:
         if watch.max_open_orders and firm not in self._counts:
             self._counts[firm], self._totals[firm], self._on_the_way[firm] = {}, 0, deque()
             self.census = Message(link.COUNT, len(self._counts), body=link.pack_words(list(self._counts)))
-            self.census_unsent = True
+            self._changed = True
             self._awaited = set(self._placement.needed_shards())
+
+    def take_change(self) -> Message | None:
+        """For every shard."""
+        changed, self._changed = self._changed, False
+        return self.census if changed else None
 
     def open_orders(self, sender: Connection, watch: Watch, op: int) -> int | None:
         """At most so many, and exactly so many if a command would pass the limit. None if that is not yet known."""

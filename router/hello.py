@@ -6,7 +6,7 @@ from typing import Any, Final, NamedTuple
 from lasalle.encode import DEFAULT_FIRM
 from lasalle.errors import Refusal, shown
 from lasalle.frames import TOPICS
-from lasalle.records import BAD_MESSAGE
+from lasalle.records import BAD_MESSAGE, NOT_ALLOWED
 from lasalle.settings import unknown
 from lasalle.terms import check_name
 
@@ -57,6 +57,14 @@ def parse_hello(command: Any) -> Hello:
         topics=_topics(command.get("subscribe")),
         cancel_after_ms=0 if silence is None else _number(silence, "cancel_on_disconnect_ms", _LEAST_SILENCE_MS),
     )
+
+
+def check_keyholder(hello: Hello, keyholder: str | None, routing_id: bytes) -> None:
+    if keyholder not in (None, hello.firm):
+        raise Refusal(NOT_ALLOWED, f"this key is that of firm {shown(keyholder)}, not {shown(hello.firm)}")
+    # Events go to a routing id, and anyone who knew this one could take it once its connection had dropped.
+    if keyholder is not None and not routing_id.startswith(b"\0"):
+        raise Refusal(NOT_ALLOWED, "a venue that uses keys chooses the routing id: set none on the socket")
 
 
 def session_key(firm: str, operator: bool, session: int) -> int:

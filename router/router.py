@@ -14,6 +14,7 @@ from lasalle.frames import BINARY, COMMANDS_START, MAX_FRAME_SIZE, oversized
 from lasalle.gate import Gate
 from lasalle.jsontext import parse_commands
 from lasalle.link import Message
+from lasalle.listing import Listing
 from lasalle.log import Log
 from lasalle.risk import Limits
 from lasalle.terms import is_name
@@ -21,13 +22,14 @@ from router.connection import Connection, Send, Sent
 from router.delivery import Delivery, History
 from router.disconnects import Disconnects
 from router.guards import Guards
-from router.hello import Hello, is_hello, parse_hello, session_key
+from router.hello import Hello, check_keyholder, is_hello, parse_hello, session_key
 from router.intake import Intake
 from router.lanes import Lane
 from router.loads import Load
 from router.moves import Moves
 from router.placement import Placement
 from router.registry import MAX_FIRMS, Registry
+from router.subscriptions import Subscriptions
 
 DEFAULT_SHARDS: Final = 2
 MAX_CONNECTIONS: Final = 1000
@@ -39,7 +41,8 @@ _AUCTIONS: Final = 1
 _EVERY_TOPIC: Final = 3
 _HEARTBEATS: Final = (COMMANDS_START, b"[]")
 
-Address = tuple[bool, bytes]  # Whether on the operator's socket, and the routing id there.
+ORDERS, OPERATOR, GATEWAY = range(3)  # The client sockets. The last is for the venue's own processes.
+Address = tuple[int, bytes]  # One of those, and the routing id there.
 
 
 @dataclass
@@ -57,6 +60,8 @@ class Surroundings:
     simulated_clock: bool = False
     listed: list[str] | None = None
     limits: dict[str, Limits] = field(default_factory=dict)
+    publish: Callable[[bytes], None] = lambda _: None  # A frame of the market data feed.
+    feed: str | None = None  # Its endpoint.
 
 
 class Router:
@@ -73,6 +78,7 @@ class Router:
         self.guards = Guards(self.placement, around.limits)
         self.intake = Intake(self.placement, Gate(around.listed), self.guards, around.simulated_clock)
         self._disconnects = Disconnects(self.registry, self.intake, around.random_id, around.monotonic_ns())
+        self.subscriptions = Subscriptions(self.placement, Listing(around.listed))
         self.delivery = Delivery(around.history, self.registry.firm_names)
         self.loads: defaultdict[int, Load] = defaultdict(Load)
         self.connections: dict[Address, Connection] = {}
@@ -95,10 +101,9 @@ class Router:
             self._disconnects.excuse_all(now_ns)
         self._disconnects.turn(now_ns, self._busy)
         self.moves.start(now_ns)
-        if self.guards.census_unsent:
-            self.guards.census_unsent = False
+        for change in filter(None, [self.guards.take_change(), self.subscriptions.take_change()]):
             for lane in self.placement.lanes.values():
-                self._ask_for_counts(lane)
+                self._tell(lane, change)
         if self.registry.flush():
             for lane in [self.intake.publisher, *self.placement.lanes.values()]:
                 self._number = lane.transmit(self._around.send_to_worker, self._number, self.registry.time)
@@ -137,12 +142,16 @@ class Router:
 
     # Clients.
 
-    def client_frame(self, address: Address, frame: bytes | Refusal) -> None:
+    def client_frame(self, address: Address, frame: bytes | Refusal, keyholder: str | None = None) -> None:
+        """`keyholder` is the firm whose key the peer showed, on a socket that asks for one."""
         if isinstance(frame, bytes) and len(frame) > MAX_FRAME_SIZE:
             frame = oversized(frame)
         sender = self.connections.get(address)
+        if sender is not None and keyholder not in (None, sender.firm_name):
+            self._close(sender)  # It has gone, and another firm has taken its routing id.
+            sender = None
         if sender is None:
-            self._first_frame(address, frame)
+            self._first_frame(address, frame, keyholder)
             return
         self._disconnects.hear(sender, self.now_ns())
         if frame in _HEARTBEATS:
@@ -164,7 +173,7 @@ class Router:
             else:
                 sender.backlog.append(_Overflow(1))
 
-    def _first_frame(self, address: Address, frame: bytes | Refusal) -> None:
+    def _first_frame(self, address: Address, frame: bytes | Refusal, keyholder: str | None) -> None:
         send = self._around.sender_to_client(address)
         commands = [] if isinstance(frame, Refusal) or frame.startswith(BINARY) else parse_commands(frame)
         if not commands or not is_hello(commands[0]):
@@ -175,7 +184,9 @@ class Router:
             send(self._rejections(commands, refusal, hello_needed=True))
             return
         try:
-            sender = self._open(address, send, parse_hello(commands[0]))
+            hello = parse_hello(commands[0])
+            check_keyholder(hello, keyholder, address[1])
+            sender = self._open(address, send, hello)
         except Refusal as refusal:
             send(self._rejections(commands, refusal, hello_needed=False))
             return
@@ -194,7 +205,8 @@ class Router:
     def _open(self, address: Address, send: Send, hello: Hello) -> Connection:
         if hello.venue not in (None, self.registry.venue):
             raise Refusal(r.NOT_ALLOWED, "this session began on a venue with another data directory")
-        key = session_key(hello.firm, address[0], hello.session or self._around.random_id())
+        operator = address[0] == OPERATOR
+        key = session_key(hello.firm, operator, hello.session or self._around.random_id())
         if key in self._by_session:
             self._close(self.connections[self._by_session[key]])
         self._make_room()
@@ -203,15 +215,19 @@ class Router:
             raise Refusal(r.OVER_LIMIT, f"a venue knows at most {MAX_FIRMS:,} firms")
         sender = self.connections[address] = Connection(send, hello.firm, firm, key)
         self._by_session[key] = address
-        sender.sessions += [session_key(hello.firm, address[0], session) for session in hello.earlier_sessions]
-        sender.operator, sender.binary, sender.resumable = address[0], hello.binary, hello.session is not None
+        sender.sessions += [session_key(hello.firm, operator, session) for session in hello.earlier_sessions]
+        sender.operator, sender.binary, sender.resumable = operator, hello.binary, hello.session is not None
         sender.next_seq, sender.done, sender.done_told = hello.seq, hello.done, hello.done
         sender.topics = hello.topics if hello.topics is not None else _EVERY_TOPIC if sender.operator else _AUCTIONS
         sender.cancel_after_ms = hello.cancel_after_ms
         self._disconnects.hear(sender, self.now_ns())
         self.delivery.join(sender, hello.positions)
         welcome = {"event": "welcome", "time": self.time(), "firm": hello.firm, "firm_number": firm}
-        state = {"venue": self.registry.venue, "positions": sender.positions or self.delivery.heads}
+        state = {
+            "venue": self.registry.venue,
+            "positions": sender.positions or self.delivery.heads,
+            "feed": self._around.feed,
+        }
         send(orjson.dumps([welcome | state], option=orjson.OPT_NON_STR_KEYS))
         return sender
 
@@ -247,6 +263,9 @@ class Router:
             words = link.unpack_words(message.body)
             for at in range(0, len(words), 3):
                 self.loads[words[at]].add(words[at + 1], words[at + 2], lane.heard_at_ns)
+        elif message.kind == link.MARKET_DATA:
+            for line in message.body.split(b"\n"):
+                self._around.publish(line)
         elif message.kind == link.COUNTS:
             self.guards.take_counts(lane.worker, message)
         elif message.kind != link.HELLO:
@@ -262,11 +281,13 @@ class Router:
         if lane is not self.intake.publisher:
             self.delivery.take(lane.worker, hello.end, hello.end, b"")
             self.moves.greet(lane, link.unpack_words(hello.body))
-            self._ask_for_counts(lane)
+            self._tell(lane, self.guards.census)
+            self._tell(lane, self.subscriptions.request())
 
-    def _ask_for_counts(self, lane: Lane) -> None:
-        if self.guards.census is not None and lane.address is not None:
-            self._around.send_to_worker(lane.address, link.pack(self.guards.census))
+    def _tell(self, lane: Lane, message: Message | None) -> None:
+        """What a shard must know, ahead of its queue. A new link is told again."""
+        if message is not None and lane.address is not None:
+            self._around.send_to_worker(lane.address, link.pack(message))
 
     def _answer(self, lane: Lane, answer: Message) -> None:
         publisher = lane is self.intake.publisher

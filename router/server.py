@@ -1,30 +1,37 @@
 """The router's sockets and its loop."""
 
+from dataclasses import dataclass
 from typing import Final
 
 import zmq
 
 from lasalle.errors import Refusal
-from lasalle.process import Lifeline, Socket, messages, send_to
+from lasalle.process import Lifeline, Socket, has_frame, messages, send_to
 from lasalle.records import BAD_MESSAGE
 from router.connection import Send, Sent
 from router.control import Control
 from router.router import Address, Router
 
 CLIENT_QUEUE_FRAMES: Final = 64  # Beyond these, a client that does not read is served from the journals.
+FEED_QUEUE_FRAMES: Final = 10_000
+_MOST_SUBSCRIPTIONS_AT_ONCE: Final = 10_000
 _OUTCOMES: Final = {0: Sent.YES, zmq.EAGAIN: Sent.FULL, zmq.EHOSTUNREACH: Sent.GONE}
 
 
+@dataclass
 class Sockets:
-    def __init__(self, orders: Socket, operator: Socket, control: Socket, workers: Socket) -> None:
-        self.orders = orders
-        self.operator = operator
-        self.control = control
-        self.workers = workers
+    clients: list[Socket]  # In the order of ORDERS, OPERATOR and GATEWAY.
+    feeds: list[Socket]
+    control: Socket
+    workers: Socket
 
     def sender_to_client(self, address: Address) -> Send:
-        socket = self.operator if address[0] else self.orders
+        socket = self.clients[address[0]]
         return lambda frame: _OUTCOMES[send_to(socket, address[1], frame)]
+
+    def publish(self, frame: bytes) -> None:
+        for feed in self.feeds:
+            feed.send(frame)  # A subscriber whose queue is full loses it, and learns so from the numbers.
 
     def send_to_worker(self, address: bytes, frame: bytes) -> None:
         send_to(self.workers, address, frame)  # If it has gone, its next hello gets everything again.
@@ -32,17 +39,22 @@ class Sockets:
 
 def serve(router: Router, sockets: Sockets, lifeline: Lifeline) -> None:
     control = Control(router, lambda address, frame: send_to(sockets.control, address, frame))
+    keyed = [bool(socket.curve_server) for socket in sockets.clients]
     while not lifeline.stopping:
-        clients = [sockets.orders, sockets.operator] if router.wants_frames() else []
-        patience_ms = router.patience_ms()
-        ticked = lifeline.wait([sockets.workers, sockets.control, *clients], patience_ms)
-        for address, frames in messages(sockets.workers):
+        clients = sockets.clients if router.wants_frames() else []
+        ticked = lifeline.wait([sockets.workers, sockets.control, *sockets.feeds, *clients], router.patience_ms())
+        for address, frames, _ in messages(sockets.workers):
             router.worker_frame(address, frames[0])
-        for socket in clients:
-            for address, frames in messages(socket):
-                router.client_frame((socket is sockets.operator, address), _only(frames))
+        for number, socket in enumerate(clients):
+            for address, frames, keyholder in messages(socket, keyed[number]):
+                router.client_frame((number, address), _only(frames), keyholder)
+        for number, feed in enumerate(sockets.feeds):
+            for _ in range(_MOST_SUBSCRIPTIONS_AT_ONCE):
+                if not has_frame(feed):
+                    break
+                router.subscriptions.hear(number, feed.recv())
         asked = False
-        for address, frames in messages(sockets.control):
+        for address, frames, _ in messages(sockets.control):
             control.frame(address, frames[-1])
             asked = True
         router.turn()

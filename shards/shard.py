@@ -12,6 +12,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Final
 
+import orjson
+
 from lasalle import link
 from lasalle import records as r
 from lasalle.config import defaults_command
@@ -19,6 +21,7 @@ from lasalle.errors import Refusal
 from lasalle.link import Message
 from lasalle.settings import Defaults
 from lasalle.terms import refused
+from shards.feed import Feed
 from shards.keeper import Background, Keeper, Retention
 from shards.quotes import Quotes
 from shards.storage import blocks
@@ -26,7 +29,7 @@ from shards.storage.blocks import Block
 from shards.storage.disk import Disk
 from shards.storage.journal import Journal
 from shards.storage.recovery import apply_block, recover
-from shards.storage.snapshots import Snapshots, pack_root
+from shards.storage.snapshots import Snapshots, pack_root, unpack_root
 from shards.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
@@ -72,6 +75,7 @@ class Shard:
         self.journal.resume(end)
         self._keeper = Keeper(self.journal, around.retention, around.background)
         self._timekeeper = Timekeeper(around.schedule, around.simulated_clock)
+        self._feed = Feed(around.wall_ns)
         self._announced = end
         self._arrivals = list(self.engine.roots)
         self._uncommitted: tuple[Block, Message] | None = None
@@ -83,6 +87,8 @@ class Shard:
         if self._uncommitted is None:
             self._uncommitted = self._next_block()
         if self._uncommitted is not None and self._commit(*self._uncommitted):
+            if self._feed.prefixes:
+                self._publish_block(self._uncommitted[0])
             self._uncommitted = None
             self._keeper.tend(self.engine, self._stamp)
 
@@ -95,6 +101,7 @@ class Shard:
     def tick(self) -> None:
         """Call a few times a second."""
         self._report_load()
+        self._publish(self._feed.heartbeats())
         if self._uncommitted is None:
             self._keeper.tend(self.engine, self._stamp)
             if self._around.sync == Sync.INTERVAL:
@@ -109,7 +116,7 @@ class Shard:
         self._around.send(Message(link.HELLO, self.number, end=self._announced, body=parcels))
 
     def _next_block(self) -> tuple[Block, Message] | None:
-        while self.requests and self.requests[0].kind in (link.WHO, link.COUNT):
+        while self.requests and self.requests[0].kind in (link.WHO, link.COUNT, link.SUBSCRIBE):
             self._answer_at_once(self.requests.popleft())
         if self.requests and self.requests[0].kind in _MOVE_BLOCKS:
             return self._move_block(self.requests.popleft())
@@ -134,9 +141,21 @@ class Shard:
     def _answer_at_once(self, request: Message) -> None:
         if request.kind == link.WHO:
             self._say_hello()
+        elif request.kind == link.SUBSCRIBE:
+            self._publish(self._feed.subscribe(self.engine, *map(set, orjson.loads(request.body))))
         else:
             self.engine.count_orders_of(set(link.unpack_words(request.body)))
             self._report_counts(request.number)
+
+    def _publish_block(self, block: Block) -> None:
+        if block.kind == blocks.BATCH:
+            self._publish(self._feed.after_batch(self.engine, block.first, block.second))
+        else:
+            self._publish(self._feed.after_move(self.engine, unpack_root(block.first)))
+
+    def _publish(self, frames: list[bytes]) -> None:
+        if frames:
+            self._around.send(Message(link.MARKET_DATA, body=b"\n".join(frames)))
 
     def _report_counts(self, census: int = 0) -> None:
         changes = self.engine.tape.tally.take_changes()

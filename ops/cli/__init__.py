@@ -23,7 +23,7 @@ for command in (
     *(supervise.phase, supervise.pending, supervise.release, supervise.cancel_pending, supervise.kill_switch),
     *(reports.report, reports.audit),
     *(records.verify, records.export, files.nbbo, files.replay, files.bench),
-    *(access.password, access.fix_dictionary),
+    *(access.keys, access.password, access.fix_dictionary),
     load.loadtest,
 ):
     app.command()(command)

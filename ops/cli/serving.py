@@ -35,6 +35,7 @@ def serve(
     listen: Annotated[
         str, Option(metavar="ENDPOINT", help="The order socket. Port * picks a free one.")
     ] = "tcp://127.0.0.1:7700",
+    feed: Annotated[str, Option(metavar="ENDPOINT", help="The market data feed.")] = "tcp://127.0.0.1:*",
     config: ConfigFile = None,
     quotes: Annotated[Path | None, Option(metavar="FILE", help="Play this file of venue quotes.")] = None,
     quote_speed: Annotated[float, Option(min=0, help="Times the recorded pace. 0 is full speed.")] = 1.0,
@@ -77,6 +78,7 @@ def serve(
     plan = Plan(
         data=str(data.absolute()),
         listen=listen,
+        feed=feed,
         shards=shards,
         sync=sync,
         simulated_clock=clock == Clock.SIMULATED,

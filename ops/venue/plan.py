@@ -23,6 +23,7 @@ class Plan:
     limits: dict[str, dict[str, Any]] = field(default_factory=dict)
     schedule: dict[str, Any] | None = None
     quote_listen: str | None = None  # None is a socket that only the venue's owner can reach.
+    feed: str = ANY_PORT
     quote_file: str | None = None
     quote_speed: float = 1.0
     snapshot_mb: float = 64.0
@@ -38,6 +39,7 @@ class Plan:
     # Filled in by the supervisor.
     run: str = ""  # A private folder for the ring and the sockets.
     run_id: int = 0
+    keyed: bool = False  # Whether the sockets that others can reach ask for keys.
     listeners: dict[str, tuple[str, int]] = field(default_factory=dict)  # By name: endpoint and descriptor.
 
     @property

@@ -96,13 +96,13 @@ def vacate(run: Path, endpoints: list[str]) -> None:
     shutil.rmtree(run, ignore_errors=True)
 
 
-def listen(endpoint: str) -> tuple[socket.socket, str]:
+def listen(endpoint: str, keyed: bool = False) -> tuple[socket.socket, str]:
     """A listening socket, and its endpoint with any `*` port filled in."""
     try:
         if endpoint.startswith("ipc://"):
             listener = _listen_ipc(endpoint.removeprefix("ipc://"))
         else:
-            listener = socket.create_server(_loopback_address(endpoint), backlog=1024)
+            listener = socket.create_server(_safe_address(endpoint, keyed), backlog=1024)
             endpoint = "tcp://{}:{}".format(*listener.getsockname())
     except OSError as error:
         raise _cannot_listen(endpoint, error) from None
@@ -127,15 +127,19 @@ def _cannot_listen(endpoint: str, error: OSError) -> LaSalleError:
     return LaSalleError(f"cannot listen on {endpoint}: {cause}")
 
 
-def _loopback_address(endpoint: str) -> tuple[str, int]:
+def _safe_address(endpoint: str, keyed: bool) -> tuple[str, int]:
     host, _, port = endpoint.removeprefix("tcp://").rpartition(":")
     if not endpoint.startswith("tcp://") or not (port == "*" or (port.isdecimal() and int(port) < 65536)):
         raise LaSalleError(f"{shown(endpoint)} is not an endpoint like tcp://127.0.0.1:7700 or ipc:///path")
-    host = "127.0.0.1" if host == "localhost" else host
-    with suppress(ValueError):
-        if ipaddress.IPv4Address(host).is_loopback:
-            return host, 0 if port == "*" else int(port)
-    raise LaSalleError(f"cannot listen on {endpoint}: without credentials, a venue listens on 127.0.0.1 only")
+    host = {"localhost": "127.0.0.1", "*": "0.0.0.0"}.get(host, host)
+    try:
+        is_loopback = ipaddress.IPv4Address(host).is_loopback
+    except ValueError:
+        raise LaSalleError(f"cannot listen on {endpoint}: give an IPv4 address of this machine, or *") from None
+    if not (is_loopback or keyed):
+        advice = "without credentials, a venue listens on 127.0.0.1 only. Make keys with `lasalle keys FIRM`"
+        raise LaSalleError(f"cannot listen on {endpoint}: {advice}")
+    return host, 0 if port == "*" else int(port)
 
 
 def _listen_ipc(path: str) -> socket.socket:

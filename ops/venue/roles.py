@@ -18,12 +18,14 @@ import zmq
 from lasalle import link
 from lasalle.errors import LaSalleError
 from lasalle.gate import Gate
-from lasalle.process import Lifeline, Socket, connected, listening
+from lasalle.keys import FIRM_KEY, QUOTES_KEY
+from lasalle.process import Lifeline, Socket, connected, listening, publishing
 from nbbo.consolidator import Consolidator
 from nbbo.player import Player
 from nbbo.publisher import Publisher
 from nbbo.service import Service
 from ops.logs import log_to_stderr
+from ops.venue.doorman import post_doorman
 from ops.venue.plan import Plan, quotes_path, registry_path
 from router import router, server
 from shards import shard, worker
@@ -41,14 +43,19 @@ _MB: Final = 1 << 20
 
 
 def run_router(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
-    def socket(name: str, queue_frames: int) -> Socket:
-        return listening(context, *plan.listeners[name], queue_frames)
-
-    queue = server.CLIENT_QUEUE_FRAMES
+    disk, data, at = RealDisk(), Path(plan.data), plan.listeners
+    secret = post_doorman(context, data, FIRM_KEY) if plan.keyed else None
+    queue, feed_queue = server.CLIENT_QUEUE_FRAMES, server.FEED_QUEUE_FRAMES
+    private = [listening(context, *at[name], queue) for name in ("operator", "gateway")]
     sockets = server.Sockets(
-        socket("orders", queue), socket("operator", queue), socket("control", queue), socket("workers", 0)
+        clients=[listening(context, *at["orders"], queue, secret), *private],
+        feeds=[
+            publishing(context, *at["feed"], feed_queue, secret),
+            publishing(context, *at["private_feed"], feed_queue),
+        ],
+        control=listening(context, *at["control"], queue),
+        workers=listening(context, *at["workers"], 0),
     )
-    disk, data = RealDisk(), Path(plan.data)
     around = router.Surroundings(
         log=LogFile(disk, registry_path(data)),
         history=History(disk, data),
@@ -61,6 +68,8 @@ def run_router(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None
         simulated_clock=plan.simulated_clock,
         listed=plan.listed,
         limits=plan.limits,
+        publish=sockets.publish,
+        feed=at["feed"][0],
     )
     server.serve(router.Router(around), sockets, lifeline)
 
@@ -105,7 +114,8 @@ def run_publisher(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> N
     bell.setsockopt(zmq.USE_FD, plan.listeners["bell"][1])
     bell.bind(plan.listeners["bell"][0])
     to_router = connected(context, plan.listeners["workers"][0])
-    feed = listening(context, *plan.listeners["quotes"], server.CLIENT_QUEUE_FRAMES)
+    secret = post_doorman(context, Path(plan.data), QUOTES_KEY) if plan.keyed and plan.quote_listen else None
+    feed = listening(context, *plan.listeners["quotes"], server.CLIENT_QUEUE_FRAMES, secret)
     Service(publisher, writer, gate, to_router, feed, bell, player, plan.sync == shard.Sync.ALWAYS).serve(lifeline)
 
 

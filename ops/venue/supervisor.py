@@ -19,6 +19,7 @@ from nbbo.files import read_quotes
 from nbbo.publisher import create_ring
 from ops.venue import premises
 from ops.venue.child import Child
+from ops.venue.doorman import has_keys
 from ops.venue.plan import Plan
 
 log = logging.getLogger("supervisor")
@@ -58,6 +59,7 @@ class Supervisor:
         plan = self.plan
         if plan.quote_file:
             next(read_quotes(Path(plan.quote_file)), None)
+        plan.keyed = has_keys(Path(plan.data))
         if plan.fix is not None:
             from ops.venue.fix import checked_address  # Slow to import.
 
@@ -68,9 +70,9 @@ class Supervisor:
         run = premises.make_run_folder(Path(plan.data), self._lock_file)
         stack.callback(lambda: premises.vacate(run, [endpoint for endpoint, _ in plan.listeners.values()]))
         plan.run, plan.run_id = str(run), 1 + secrets.randbits(60)
-        chosen = {"orders": plan.listen, "quotes": plan.quote_listen}
-        for name in ("orders", "quotes", "operator", "control", "workers", "bell"):
-            listener, endpoint = premises.listen(chosen.get(name) or f"ipc://{run}/{name}")
+        chosen = {"orders": plan.listen, "quotes": plan.quote_listen, "feed": plan.feed}
+        for name in (*chosen, "operator", "gateway", "private_feed", "control", "workers", "bell"):
+            listener, endpoint = premises.listen(chosen.get(name) or f"ipc://{run}/{name}", plan.keyed)
             plan.listeners[name] = endpoint, stack.enter_context(listener).fileno()
         create_ring(plan.ring_path)
         self._post("plan", plan.dump())

@@ -11,7 +11,7 @@ from shards.engine.entry import cancel_order, enter_order, replace_order
 from shards.engine.order import NONE
 from shards.engine.pairs import enter_pair
 from shards.engine.pending import handle_ticket, show_pending
-from shards.engine.queries import show_book, show_orders
+from shards.engine.queries import show_book, show_orders, show_strategies
 from shards.engine.quote_guard import QuoteGuard
 from shards.engine.quoting import enter_quotes
 from shards.engine.responses import respond
@@ -66,6 +66,8 @@ def _protect(root: Root, volume: i64, window_ms: i64) -> None:
 def _run_operators(root: Root, data: bytes, at: i64, op: i64) -> None:
     if op == r.PENDING:
         show_pending(root)
+    elif op == r.STRATEGIES:
+        show_strategies(root)
     elif op != r.CONFIGURE and op != r.PHASE:
         handle_ticket(root, data, at)
     else:

@@ -104,7 +104,9 @@ class Engine:
             for root in self.roots.values():
                 self._follow_schedule(root)
         elif op == r.TOUCH:
-            self._root(read_i64_le(data, at + r.AT_ROOT))
+            root = self._root(read_i64_le(data, at + r.AT_ROOT))
+            if root is not None and read_i64_le(data, at + r.AT_QTY) == r.ONE_SYMBOL:
+                root.book(read_i64_le(data, at + r.AT_SERIES))
         elif op == r.FEED:
             self._set_feed(read_i64_le(data, at + r.AT_QTY) != 0)
         elif op == r.DEFAULTS:

@@ -4,7 +4,7 @@ from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
-from lasalle.legs import legs_after
+from lasalle.legs import legs_after, write_legs
 from shards.engine.book import Half
 from shards.engine.legging import quoted_rank
 from shards.engine.order import NONE, oldest_first
@@ -15,9 +15,21 @@ from shards.engine.strategies import wing_for
 
 def show_book(root: Root, data: bytes, at: i64) -> None:
     """The displayed levels, at most `depth` a side unless that is 0. A strategy is shown as it was asked for."""
-    series = read_i64_le(data, at + r.AT_SERIES)
-    depth = read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF
-    legs = legs_after(data, at)
+    _show(
+        root, read_i64_le(data, at + r.AT_SERIES), legs_after(data, at), read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF
+    )
+
+
+def show_strategies(root: Root) -> None:
+    for key in sorted(root.spreads.strategies):
+        legs = [
+            (int(root.word), key[at], r.BUY if key[at + 1] > 0 else r.SELL, abs(key[at + 1]))
+            for at in range(0, len(key), 2)
+        ]
+        _show(root, r.STRATEGY, write_legs(legs), 0)
+
+
+def _show(root: Root, series: i64, legs: bytes, depth: i64) -> None:
     if series == r.STRATEGY:
         wing = wing_for(root, legs, True)
         bids = wing.half
@@ -32,8 +44,8 @@ def show_book(root: Root, data: bytes, at: i64) -> None:
     price, qty, imbalance = bids.book.indicative
     r.finish_words(tape.out, tape.time, price, qty, imbalance)
     tape.out.write(legs)
-    _write_levels(tape.out, r.BUY, _levels(bids, 1, depth))
-    _write_levels(tape.out, r.SELL, _levels(bids.opposite, -1, depth))
+    _write_levels(tape.out, r.BUY, displayed_levels(bids, 1, depth))
+    _write_levels(tape.out, r.SELL, displayed_levels(bids.opposite, -1, depth))
     if series == r.STRATEGY:
         settle(root, bids.book)  # Drops the strategy, if it was made only to be looked at.
 
@@ -45,7 +57,7 @@ def show_orders(root: Root) -> None:
         tape.describe(r.OPEN_ORDER, order, tape.session)
 
 
-def _levels(half: Half, sign: i64, depth: i64) -> list[tuple[int, int]]:
+def displayed_levels(half: Half, sign: i64, depth: i64) -> list[tuple[int, int]]:
     sizes: dict[int, int] = {}
     if half.leg_rank != NONE and half.leg_rank >= half.lit.best.rank:  # 5.9
         sizes[half.leg_rank * sign] = half.leg_orders[-1].size
