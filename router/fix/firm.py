@@ -1,0 +1,82 @@
+"""All that the acceptor holds for one firm: its FIX sessions, its orders, and its place in the venue's events."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Final
+
+from lasalle.decode import Event
+from router.fix.blotter import Blotter, Counters
+from router.fix.entry import Entry
+from router.fix.ledger import Identity, Ledger
+from router.fix.outcomes import Outcomes
+from router.fix.reports import DROP_COPY_ID, Reports
+from router.fix.requests import Requests
+from router.fix.surroundings import Clock, Store
+
+FIRMS: Final = "firms"
+BUSY: Final = "busy"  # The firms with commands that are not done.
+
+
+@dataclass
+class Place:
+    """Where the firm's connection to the order socket resumes."""
+
+    session: int
+    done: int = 0
+    cursor: str | None = None
+
+
+class Firm:
+    def __init__(self, name: str, store: Store, clock: Clock, alive: Callable[[], None], random_id: int) -> None:
+        self.name = name
+        self._store = store
+        self._clock = clock
+        self._saved = store.get(FIRMS, name) or self._enrol(random_id)
+        self._busy = store.get(BUSY, name) is not None
+        self.place = Place(**self._saved["place"])
+        self._counters = Counters(**self._saved["counters"])
+        stored = (session.split("/") for session, _ in store.scan(f"sessions {name}", "", 16))
+        identities = [Identity(name, version, our_id) for version, our_id in stored]
+        self.ledgers = {identity.name: Ledger(store, clock, identity) for identity in identities}
+        self.requests = Requests(store, clock, name, self.place.done)
+        self._reports = Reports(self.ledgers, self._counters, clock, alive)
+        parts = Blotter(store, name, self._counters), self.requests, self._reports, clock
+        self.entry, self._outcomes = Entry(*parts), Outcomes(*parts)
+
+    def _enrol(self, random_id: int) -> dict[str, object]:
+        number = (self._store.get("counts", FIRMS) or 0) + 1
+        record: dict[str, object] = {"place": asdict(Place(random_id)), "counters": asdict(Counters(number))}
+        self._store.put("counts", FIRMS, number)
+        self._store.put(FIRMS, self.name, record)
+        return record
+
+    def ledger(self, identity: Identity) -> Ledger:
+        if identity.name not in self.ledgers:
+            if identity.our_id == DROP_COPY_ID and not self._reports.drop_copies():
+                self._outcomes.reconcile()  # From now on its other orders matter too.
+            self.ledgers[identity.name] = Ledger(self._store, self._clock, identity)
+        return self.ledgers[identity.name]
+
+    def is_connected(self) -> bool:
+        return any(ledger.connected for ledger in self.ledgers.values())
+
+    def take(self, events: list[Event], done: int, cursor: str | None) -> None:
+        for event in events:
+            self._outcomes.apply(event)
+        self._outcomes.finish(done)
+        self.place.done, self.place.cursor = done, cursor
+
+    def save(self) -> None:
+        """Call before each commit."""
+        for ledger in self.ledgers.values():
+            ledger.save()
+        record = {"place": dict(vars(self.place)), "counters": dict(vars(self._counters))}
+        if record != self._saved:
+            self._store.put(FIRMS, self.name, record)
+            self._saved = record
+        if self._busy != bool(self.requests.pending):
+            self._busy = not self._busy
+            if self._busy:
+                self._store.put(BUSY, self.name, True)
+            else:
+                self._store.drop(BUSY, self.name)
