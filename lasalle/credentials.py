@@ -25,7 +25,7 @@ LONGEST_PASSWORD: Final = 256
 _FILE: Final = "credentials.json"
 _COST: Final = {"n": 1 << 15, "r": 8, "p": 1}  # 32 MiB, and about a tenth of a second.
 _MOST_MEMORY: Final = 1 << 28
-_NOBODY: Final = {"scheme": "scrypt", **_COST, "salt": "00" * 16, "hash": ""}
+_NOBODY: Final[dict[str, Any]] = {"scheme": "scrypt", **_COST, "salt": "00" * 16, "hash": ""}
 
 
 def read_credentials(data: Path, kind: str) -> dict[str, Any]:

@@ -51,6 +51,3 @@ def fix_dictionary(version: Annotated[FixVersion, Argument(metavar="VERSION", he
     from router.fix.dictionary import quickfix_dictionary
 
     print(quickfix_dictionary(f"FIX.{version}"), end="")
-
-
-COMMANDS = (password, fix_dictionary)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from ops.cli.common import DEFAULT_DATA, ConfigFile, Data
 from router.registry import MAX_SHARDS
@@ -54,6 +54,11 @@ def serve(
     simulate_away: Annotated[
         bool | None, Option(help="Fill routed orders at a simulated away market. [default: on, or as configured]")
     ] = None,
+    fix: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Accept FIX 4.2 and 4.4 here. Port 0 picks a free one.")
+    ] = None,
+    fix_cert: Annotated[Path | None, Option(metavar="FILE", help="Speak FIX over TLS with this certificate.")] = None,
+    fix_key: Annotated[Path | None, Option(metavar="FILE", help="The certificate's private key.")] = None,
 ) -> None:
     """Run a venue until Ctrl-C or SIGTERM.
 
@@ -64,6 +69,8 @@ def serve(
     from ops.venue.plan import Plan
     from ops.venue.supervisor import Supervisor
 
+    if (fix_cert and fix is None) or (fix_key and not fix_cert):
+        raise BadParameter("--fix-key needs --fix-cert, which needs --fix")
     configured = Config() if config is None else load_config(config)
     if simulate_away is not None or "simulate_away" not in configured.defaults.get("*", {}):
         configured.simulate_away(simulate_away is not False)
@@ -85,10 +92,19 @@ def serve(
         stale_after_s=stale_after,
         hung_after_s=hung_after,
         auto_rebalance_s=rebalance_every if auto_rebalance else None,
+        fix=fix,
+        fix_cert=None if fix_cert is None else str(fix_cert.absolute()),
+        fix_key=None if fix_key is None else str(fix_key.absolute()),
     )
     log_to_stderr("supervisor")
     supervisor = Supervisor(plan)
     hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]  # Ignored under nohup.
     for number in (signal.SIGINT, signal.SIGTERM, *hangup):
         signal.signal(number, lambda *_: setattr(supervisor, "stopping", True))
-    supervisor.run(lambda: print(f"LaSalle is ready: orders on {plan.listeners['orders'][0]}", flush=True))
+    supervisor.run(lambda: print(_ready_line(plan.listeners), flush=True))
+
+
+def _ready_line(listeners: dict[str, tuple[str, int]]) -> str:
+    """Scripts take its last word as the order socket."""
+    fix = f"FIX on {listeners['fix'][0]} and " if "fix" in listeners else ""
+    return f"LaSalle is ready: {fix}orders on {listeners['orders'][0]}"

@@ -23,7 +23,11 @@ _LONGEST_DELAY_S: Final = 5.0
 _STARTS_WITHIN_S: Final = 30.0
 # By default glibc returns each large frame's memory to the kernel, and faults it in again for the next.
 _ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
-_LISTENERS: Final = {"router": ("orders", "operator", "control", "workers"), "publisher": ("quotes", "bell")}
+_LISTENERS: Final = {
+    "router": ("orders", "operator", "control", "workers"),
+    "publisher": ("quotes", "bell"),
+    "fix": ("fix",),
+}
 
 
 class Child:
@@ -123,7 +127,9 @@ class Child:
 
     def describe(self) -> dict[str, Any]:
         told: dict[str, Any] = {
-            name: self.state[name] for name in ("disk_error", "commands_failed", "file") if name in self.state
+            name: self.state[name]
+            for name in ("disk_error", "commands_failed", "file", "sessions")
+            if name in self.state
         }
         pid = self.process and self.process.pid
         return {"pid": pid, "restarts": self.restarts, "last_death": self.last_death, **told}

@@ -16,7 +16,9 @@ from router.fix.surroundings import Key
 
 VERSION: Final = 1
 _APPLICATION_ID: Final = int.from_bytes(b"LSFX")
-_TABLE: Final = "CREATE TABLE entries (space TEXT, key, value BLOB, crc INTEGER, PRIMARY KEY (space, key)) WITHOUT ROWID"
+_TABLE: Final = (
+    "CREATE TABLE entries (space TEXT, key, value BLOB, crc INTEGER, PRIMARY KEY (space, key)) WITHOUT ROWID"
+)
 
 
 class FixStore:
@@ -32,7 +34,9 @@ class FixStore:
         elif application != _APPLICATION_ID:
             raise LaSalleError(f"{path} is not a store of FIX sessions")
         elif version > VERSION:
-            raise LaSalleError(f"{path}: format {version} is newer than this release reads ({VERSION}): upgrade LaSalle")
+            raise LaSalleError(
+                f"{path}: format {version} is newer than this release reads ({VERSION}): upgrade LaSalle"
+            )
 
     def _create(self) -> None:
         marks = f"PRAGMA application_id = {_APPLICATION_ID}", f"PRAGMA user_version = {VERSION}"

@@ -31,6 +31,9 @@ class Plan:
     hung_after_s: float = 10.0
     auto_rebalance_s: float | None = None
     quiet: bool = False
+    fix: str | None = None  # HOST:PORT.
+    fix_cert: str | None = None
+    fix_key: str | None = None  # None if it is in the certificate's file.
 
     # Filled in by the supervisor.
     run: str = ""  # A private folder for the ring and the sockets.
@@ -56,3 +59,7 @@ def registry_path(data: Path) -> Path:
 
 def quotes_path(data: Path) -> Path:
     return data / "quotes.log"
+
+
+def fix_store_path(data: Path) -> Path:
+    return data / "fix.db"

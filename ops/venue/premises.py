@@ -105,12 +105,26 @@ def listen(endpoint: str) -> tuple[socket.socket, str]:
             listener = socket.create_server(_loopback_address(endpoint), backlog=1024)
             endpoint = "tcp://{}:{}".format(*listener.getsockname())
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        # The system's own words are "already in use", and scripts wait for a line with "ready" in it.
-        cause = "the address is in use" if error.errno == errno.EADDRINUSE else cause.lower()
-        raise LaSalleError(f"cannot listen on {endpoint}: {cause}") from None
+        raise _cannot_listen(endpoint, error) from None
     listener.setblocking(False)
     return listener, endpoint
+
+
+def listen_plain(host: str, port: int) -> tuple[socket.socket, str]:
+    """As `listen`, for a protocol other than ZeroMQ's. The caller has checked that the address is safe."""
+    family, shown_host = (socket.AF_INET6, f"[{host}]") if ":" in host else (socket.AF_INET, host)
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        raise _cannot_listen(f"{shown_host}:{port}", error) from None
+    return listener, f"{shown_host}:{listener.getsockname()[1]}"
+
+
+def _cannot_listen(endpoint: str, error: OSError) -> LaSalleError:
+    cause = os.strerror(error.errno) if error.errno else str(error)
+    # The system's own words are "already in use", and scripts wait for a line with "ready" in it.
+    cause = "the address is in use" if error.errno == errno.EADDRINUSE else cause.lower()
+    return LaSalleError(f"cannot listen on {endpoint}: {cause}")
 
 
 def _loopback_address(endpoint: str) -> tuple[str, int]:

@@ -115,11 +115,18 @@ def run_balancer(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> No
     balance(Path(plan.data), plan.auto_rebalance_s or 0, lifeline)
 
 
+def run_fix(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
+    from ops.venue.fix import serve  # It needs ssl and sqlite3, which the others start faster without.
+
+    serve(plan, lifeline)
+
+
 _ROLES: Final[dict[str, Callable[[Plan, Context, Lifeline, int], None]]] = {
     "router": run_router,
     "shard": run_shard,
     "publisher": run_publisher,
     "balancer": run_balancer,
+    "fix": run_fix,
 }
 
 

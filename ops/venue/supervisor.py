@@ -31,7 +31,8 @@ class Supervisor:
         self.plan = plan
         self.stopping = False  # Set it from a signal handler or another thread.
         self._router = Child("router")
-        self._others = [Child("publisher"), *([Child("balancer")] if plan.auto_rebalance_s else [])]
+        self._fix = [] if plan.fix is None else [Child("fix")]
+        self._others = [Child("publisher"), *([Child("balancer")] if plan.auto_rebalance_s else []), *self._fix]
         self._shards: dict[int, Child] = {}
         self._needed = list(range(plan.shards or 1))
         self._ready = False
@@ -45,15 +46,23 @@ class Supervisor:
             stack.callback(self._stop_children)
             while not self.stopping:
                 self._tend()
-                if not self._ready and self._router.state.get("steady"):
+                if not self._ready and self._takes_orders():
                     self._announce()
                     on_ready()
                 self._wait()
+
+    def _takes_orders(self) -> bool:
+        return bool(self._router.state.get("steady")) and all(child.state.get("serving") for child in self._fix)
 
     def _move_in(self, stack: ExitStack) -> None:
         plan = self.plan
         if plan.quote_file:
             next(read_quotes(Path(plan.quote_file)), None)
+        if plan.fix is not None:
+            from ops.venue.fix import checked_address  # Slow to import.
+
+            listener, endpoint = premises.listen_plain(*checked_address(plan))
+            plan.listeners["fix"] = endpoint, stack.enter_context(listener).fileno()
         self._lock_file = premises.lock(Path(plan.data))
         stack.callback(os.close, self._lock_file)
         run = premises.make_run_folder(Path(plan.data), self._lock_file)

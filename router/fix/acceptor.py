@@ -64,7 +64,9 @@ class Acceptor:
 
     def judge(self, identity: Identity, password: bytes | None) -> Future[bool]:
         if identity.our_id not in (TRADING_ID, DROP_COPY_ID):
-            raise LaSalleError(f"TargetCompID (56) must be {TRADING_ID} or {DROP_COPY_ID}, not {shown(identity.our_id)}")
+            raise LaSalleError(
+                f"TargetCompID (56) must be {TRADING_ID} or {DROP_COPY_ID}, not {shown(identity.our_id)}"
+            )
         return self._around.check_password(identity.firm, password)
 
     def attach(self, identity: Identity) -> Ledger:

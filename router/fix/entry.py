@@ -64,7 +64,9 @@ class Entry:
     def _check_free(self, name: str) -> None:
         check_name(name, label("ClOrdID"))
         if not self._is_free(name):
-            raise Refusal(r.DUPLICATE_ID, f"{label('ClOrdID')} {shown(name)} is in use by an open order: choose another")
+            raise Refusal(
+                r.DUPLICATE_ID, f"{label('ClOrdID')} {shown(name)} is in use by an open order: choose another"
+            )
 
     def _is_free(self, name: str) -> bool:
         order = self._blotter.named(name)

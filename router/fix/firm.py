@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Final
+from typing import Any, Final
 
 from lasalle.decode import Event
 from router.fix.blotter import Blotter, Counters
@@ -40,12 +40,15 @@ class Firm:
         self.ledgers = {identity.name: Ledger(store, clock, identity) for identity in identities}
         self.requests = Requests(store, clock, name, self.place.done)
         self._reports = Reports(self.ledgers, self._counters, clock, alive)
-        parts = Blotter(store, name, self._counters), self.requests, self._reports, clock
+        blotter = Blotter(store, name, self._counters)
+        if not (self.requests.pending or self._reports.drop_copies() or any(blotter.open_orders())):
+            self.place.cursor = None  # Nothing since concerns it, so the router need not read all of that.
+        parts = blotter, self.requests, self._reports, clock
         self.entry, self._outcomes = Entry(*parts), Outcomes(*parts)
 
-    def _enrol(self, random_id: int) -> dict[str, object]:
+    def _enrol(self, random_id: int) -> dict[str, Any]:
         number = (self._store.get("counts", FIRMS) or 0) + 1
-        record: dict[str, object] = {"place": asdict(Place(random_id)), "counters": asdict(Counters(number))}
+        record = {"place": asdict(Place(random_id)), "counters": asdict(Counters(number))}
         self._store.put("counts", FIRMS, number)
         self._store.put(FIRMS, self.name, record)
         return record

@@ -86,9 +86,7 @@ class Outcomes:
     def _claimed(self, event: Event) -> Order | None:
         """The order that we sent, if this is it."""
         order = self._blotter.named(event["id"])
-        if order is None or (order.state, order.id) != (b.SENT, event["id"]) or root_of(order.terms) != root_of(event):
-            return None
-        if order.terms.get("symbol") != event.get("symbol") or (order.terms["side"] == "buy") != (event["side"] == "buy"):
+        if order is None or (order.state, order.id) != (b.SENT, event["id"]) or not _is_like(order, event):
             return None
         order.pending.pop(0)
         self._blotter.move(order, b.LIVE)
@@ -142,11 +140,11 @@ class Outcomes:
         return earlier
 
     def _routed(self, order: Order, event: Event) -> Change:
-        self._blotter.move(order, b.ROUTED, event["ticket"])
+        self._blotter.move(order, b.ROUTED, event.get("ticket"))
         return Change(RESTATED, event["time"], text=f"routed {event['qty']} to {event['venue']} at {event['price']}")
 
     def _manual(self, order: Order, event: Event) -> Change:
-        self._blotter.move(order, b.MANUAL, event["ticket"])
+        self._blotter.move(order, b.MANUAL, event.get("ticket"))
         return Change(SUSPENDED, event["time"], text=f"sent {event['qty']} to {event['to']} for manual handling")
 
     def _released(self, order: Order, event: Event) -> Change:
@@ -223,11 +221,22 @@ class Outcomes:
             self._report(order, Change(RESTATED, event["time"], text="as the venue lists it"))
 
     def _close_unlisted(self, seq: int) -> None:
+        if any(later.op == "orders" for later in self._requests.pending.values()):
+            return  # A gap may have taken part of this list too.
         for order in self._blotter.open_orders():
             if order.state == b.LIVE and order.seen < seq:
                 self._blotter.move(order, b.CANCELED)
                 text = "the venue no longer lists this order, and its last events are lost: it may have filled"
                 self._report(order, Change(STATUSES[b.CANCELED], self._clock.wall_ns(), text=text))
+
+
+def _is_like(order: Order, event: Event) -> bool:
+    """The firm may have used the same id on another connection, and then ours is about to be rejected."""
+    terms = order.terms
+    if terms["type"] == "limit" and "price" in terms and Decimal(terms["price"]) != Decimal(event["price"] or 0):
+        return False
+    ours, theirs = ((root_of(one), one.get("symbol"), one["side"] == "buy", one["qty"]) for one in (terms, event))
+    return ours == theirs
 
 
 def _is_as_asked(replace: Request, event: Event) -> bool:

@@ -52,7 +52,7 @@ class Change:
     reason: str | None = None
     text: str | None = None
     fill: Event | None = None
-    extra: dict[str, object] = field(default_factory=dict)  # Fields that only FIX 4.4 has.
+    extra: dict[str, object] = field(default_factory=dict)  # What a status request wants back.
 
 
 class Reports:
@@ -92,9 +92,8 @@ class Reports:
             "AvgPx": order.average_price,
             "TransactTime": format_time(change.time_ns),
             "Text": _text(change.reason, change.text),
+            **change.extra,
         }
-        if not old or ledger.extended or "MassStatusReqID" in change.extra:
-            body |= change.extra
         if ledger.extended:
             fill = change.fill or {}
             body |= {"VenueOrdType": order.terms.get("type"), "VenueReason": change.reason}

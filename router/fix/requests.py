@@ -10,6 +10,7 @@ from router.fix.terms import Terms
 MAX_PENDING: Final = 4096
 # A root recognises a resent command for seven days, and a Channel gives up after three.
 _RESEND_WITHIN_NS: Final = 3 * 24 * 3600 * 10**9
+_PING: Final = {"op": "ping", "id": "-"}
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Requests:
         """One that is too old to be recognised could be done twice, so a ping takes its number."""
         since_ns = self._clock.wall_ns() - _RESEND_WITHIN_NS
         waiting = (self.pending[later] for later in range(seq + 1, self.last + 1))
-        return [request.command if request.time_ns > since_ns else {"op": "ping", "id": "-"} for request in waiting]
+        return [one.command if one.time_ns > since_ns or one.op == "orders" else _PING for one in waiting]
 
     def finish(self, done: int) -> Iterator[Request]:
         """Give up those that the venue has done."""

@@ -16,6 +16,7 @@ log = logging.getLogger("fix")
 MAX_CONNECTIONS: Final = 256
 _READ_SIZE: Final = 64 << 10  # More than a TLS record, so that none is left half read where no poll would see it.
 _PULLS_A_TURN: Final = 4
+_ACCEPTS_A_TURN: Final = 16
 _LATER: Final = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
@@ -24,7 +25,7 @@ class _Peer:
         self.line = line
         self.connection = connection
         self.watched = 0
-        self.unsent = b""
+        self.unsent = memoryview(b"")
         self.failure: str | None = None
         self._shaking = selectors.EVENT_READ if isinstance(line, ssl.SSLSocket) else 0  # What the handshake waits for.
 
@@ -53,10 +54,12 @@ class _Peer:
             self._shaking = 0
 
     def _receive(self) -> None:
-        data = self.line.recv(_READ_SIZE)
-        if data:
+        """TLS gives one record a call, which may be one message, and a commit for each would be slow."""
+        size = 0
+        while size < _READ_SIZE and (data := self.line.recv(_READ_SIZE)):
             self.connection.receive(data)
-        else:
+            size += len(data)
+        if size == 0:
             self.failure = "it closed the connection"
 
     def write(self) -> None:
@@ -64,7 +67,7 @@ class _Peer:
             for _ in range(_PULLS_A_TURN):
                 if not self.unsent and not self.connection.has_output():
                     return
-                self.unsent = self.unsent or self.connection.output()
+                self.unsent = self.unsent or memoryview(self.connection.output())
                 while self.unsent:
                     self.unsent = self.unsent[self.line.send(self.unsent) :]
         except _LATER:
@@ -118,7 +121,9 @@ class Server:
             if peer.failure is not None:  # At once, in case its firm is already logging on again.
                 self._close(peer, peer.failure)
         if None in ready:
-            self._accept()
+            with suppress(OSError):  # None is left, or it has gone again.
+                for _ in range(_ACCEPTS_A_TURN):
+                    self._accept()
         self._acceptor.turn([peer.connection for peer in self._peers])
         for peer in list(self._peers):
             peer.write()
@@ -128,10 +133,7 @@ class Server:
                 self._watch(peer, peer.interest())
 
     def _accept(self) -> None:
-        try:
-            line, address = self._listener.accept()
-        except OSError:  # It has left again.
-            return
+        line, address = self._listener.accept()
         try:
             line.setblocking(False)
             line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

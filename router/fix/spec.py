@@ -127,7 +127,9 @@ def _layout(name: str, tags: str) -> Layout:
 
 FIELDS: Final = {field.tag: field for field in (_field(*entry.split()) for entry in _FIELDS.split(";"))}
 TAGS: Final = {field.name: tag for tag, field in FIELDS.items()}
-HEADER: Final = _layout("header", "8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 142 143 115 116 144 128 129 145 347 369 370")
+HEADER: Final = _layout(
+    "header", "8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 142 143 115 116 144 128 129 145 347 369 370"
+)
 LAYOUTS: Final = {
     kind: _layout(name, tags) for kind, name, tags in (entry.split(maxsplit=2) for entry in _MESSAGES.split(";"))
 }

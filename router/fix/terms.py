@@ -120,7 +120,7 @@ def changes(body: Fields, old: Terms) -> Terms:
     for field, value in new.items():
         if field not in _CHANGEABLE and value != old.get(field, _DEFAULTS.get(field)):
             raise Refusal(r.NOT_ALLOWED, f"a replace cannot change an order's {field}: cancel it, and enter another")
-    changed = {field: new[field] for field in _CHANGEABLE if field in new}
+    changed: Terms = {field: new[field] for field in _CHANGEABLE if field in new}
     if "NewLeavesQty" in body:
         changed["leaves"] = whole(body, "NewLeavesQty")
     elif "OrderQty" in body:
@@ -165,7 +165,7 @@ def auction_terms(cross: Fields, agency: Fields, contra: Fields) -> tuple[Terms,
 
 def auction_command(cross: Fields, agency: Terms, contra: Terms) -> Terms:
     """Both have their `id` by now."""
-    guarantee = {field: contra[field] for field in ("id", "price", "capacity") if field in contra}
+    guarantee: Terms = {field: contra[field] for field in ("id", "price", "capacity") if field in contra}
     if "MatchTo" in cross:
         guarantee["match_to"] = cross["MatchTo"]
     mechanism = cross.get("Mechanism", "aim" if "legs" in agency else "pip")
