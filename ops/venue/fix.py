@@ -85,4 +85,5 @@ def serve(plan: Plan, lifeline: Lifeline) -> None:
             random_id=lambda: 1 + secrets.randbits(52),
             alive=lifeline.alive,
         )
-        Server(Acceptor(around), listener, tls_context(plan)).serve(lifeline)
+        with closing(Acceptor(around)) as acceptor:
+            Server(acceptor, listener, tls_context(plan)).serve(lifeline)

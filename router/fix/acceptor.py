@@ -131,6 +131,10 @@ class Acceptor:
 
     # Which firms are open.
 
+    def close(self) -> None:
+        for link in self._links.values():
+            link.uplink.close()
+
     def _open(self, name: str) -> None:
         around, now = self._around, self.clock.monotonic_s()
         firm = Firm(name, around.store, around.clock, around.alive, around.random_id())

@@ -47,13 +47,15 @@ class FixClient:
     def connect(self, logon=""):
         """Returns the answer to its Logon."""
         self.close()
-        self.socket = socket.create_connection(self.address, PATIENCE_S)
-        if self._tls:
-            self.socket = self._tls.wrap_socket(self.socket, server_hostname="localhost")
+        self.socket = self._open()
         self._arrived, self._rest, self._asked = [], b"", False
         self.send(f"A|98=0|108=0|{logon}".rstrip("|"))
         self._fill()
         return self._arrived[0]
+
+    def _open(self):
+        line = socket.create_connection(self.address, PATIENCE_S)
+        return self._tls.wrap_socket(line, server_hostname="localhost") if self._tls else line
 
     def close(self):
         if self.socket:

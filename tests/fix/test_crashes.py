@@ -1,47 +1,28 @@
-"""Real processes, killed while orders flow."""
+"""The acceptor dies while orders flow."""
 
 import os
 import random
 from collections import Counter
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from tests.fix.clients import Closed, kill_fix
+from tests.fix.fragile import STEPS, Fragile
 from tests.venues import settle
 
 KILLS = int(os.environ.get("LASALLE_KILLS", 5))
 PAIRS_A_ROUND = 150
 
 
-def orders_of(turn):
+def orders_of(first, pairs):
     """Each buy rests, is replaced, and is then filled by the sell after it."""
-    for number in range(turn * PAIRS_A_ROUND, (turn + 1) * PAIRS_A_ROUND):
+    for number in range(first, first + pairs):
         symbol = f"55=S{number % 7}|40=2"
         yield f"D|11=b{number}|{symbol}|54=1|38=5|44=9.99"
         yield f"G|11=r{number}|41=b{number}|{symbol}|54=1|38=10|44=10.00"
         yield f"D|11=s{number}|{symbol}|54=2|38=10|44=10.00"
 
 
-def test_kill_9_under_load_loses_and_doubles_no_order_and_no_report(serve, client):
-    venue = serve("--shards", 2, "--fix", "127.0.0.1:0")
-    witness, trader, copy = venue.client("ANN"), client(venue), client(venue, target="LASALLE-DROP")
-    copy.connect()
-    trader.connect()
-    chance, reports = random.Random(8), []
-    for turn in range(KILLS):
-        trader.send(*orders_of(turn))
-        # The first kill comes before any answer, and the others somewhere among them.
-        reports += [trader.receive() for _ in range(turn and chance.randrange(5 * PAIRS_A_ROUND))]
-        if turn == 2:
-            venue.kill("router")
-        kill_fix(venue)
-        with suppress(Closed):
-            while True:
-                reports.append(trader.receive())
-        trader.connect()
-    pairs = KILLS * PAIRS_A_ROUND
-    while len(reports) < 5 * pairs:
-        reports.append(trader.receive())
-
+def check_exactly_once(trader, witness, reports, pairs):
     assert trader.ask("AF|584=m|585=7").show(35, 911) == "35=8 911=0"  # Nothing more was on its way.
     assert len({report[17] for report in reports}) == len(reports)
     for number in range(pairs):
@@ -55,8 +36,47 @@ def test_kill_9_under_load_loses_and_doubles_no_order_and_no_report(serve, clien
         ]
     kinds = Counter(event["event"] for event in settle(witness, {"op": "ping", "id": "1"}))
     assert kinds == {"accepted": 2 * pairs, "replaced": pairs, "fill": 2 * pairs, "pong": 1}
+
+
+def test_kill_9_under_load_loses_and_doubles_no_order_and_no_report(serve, client):
+    venue = serve("--shards", 2, "--fix", "127.0.0.1:0")
+    witness, trader, copy = venue.client("ANN"), client(venue), client(venue, target="LASALLE-DROP")
+    copy.connect()
+    trader.connect()
+    chance, reports = random.Random(8), []
+    for turn in range(KILLS):
+        trader.send(*orders_of(turn * PAIRS_A_ROUND, PAIRS_A_ROUND))
+        # The first kill comes before any answer, and the others somewhere among them.
+        reports += [trader.receive() for _ in range(turn and chance.randrange(5 * PAIRS_A_ROUND))]
+        if turn == 2:
+            venue.kill("router")
+        kill_fix(venue)
+        with suppress(Closed):
+            while True:
+                reports.append(trader.receive())
+        trader.connect()
+    pairs = KILLS * PAIRS_A_ROUND
+    while len(reports) < 5 * pairs:
+        reports.append(trader.receive())
+    check_exactly_once(trader, witness, reports, pairs)
     copy.connect()
     assert [copy.receive()[17] for _ in reports] == [report[17] for report in reports]
+
+
+def test_a_crash_at_each_step_of_a_turn_loses_and_doubles_nothing(fix_venue, tmp_path):
+    witness, reports, pairs = fix_venue.client("ANN"), [], 50
+    with closing(Fragile(fix_venue, tmp_path / "fix.db", random.Random(3))) as trader:
+        for first in range(pairs):
+            with suppress(Closed):
+                trader.send(*orders_of(first, 1))
+            while len(reports) < 5 * (first + 1):
+                with suppress(Closed):
+                    if trader.socket is None:
+                        trader.connect()
+                    reports.append(trader.receive())
+        trader.crash_rate = 0
+        check_exactly_once(trader, witness, reports, pairs)
+    assert set(trader.crashes) == set(STEPS)
 
 
 def test_a_fill_while_the_acceptor_is_not_running_is_reported_when_it_is(serve, client):
