@@ -21,7 +21,7 @@ class Fragile(FixClient):
 
     def __init__(self, venue, path, chance):
         super().__init__(venue)
-        self.crash_rate = 0.1
+        self.crash_rate = 0.0
         self.crashes = []
         self._endpoint, self._path, self._chance = venue.endpoint, path, chance
         self._life = ExitStack()

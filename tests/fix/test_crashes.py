@@ -23,7 +23,7 @@ def orders_of(first, pairs):
 
 
 def check_exactly_once(trader, witness, reports, pairs):
-    assert trader.ask("AF|584=m|585=7").show(35, 911) == "35=8 911=0"  # Nothing more was on its way.
+    assert trader.ask("H|11=none").show(11, 150) == "11=none 150=I"  # Nothing more was on its way.
     assert len({report[17] for report in reports}) == len(reports)
     for number in range(pairs):
         story = [report.show(11, 150, 14, 151) for report in reports if report[11][1:] == str(number)]
@@ -64,8 +64,13 @@ def test_kill_9_under_load_loses_and_doubles_no_order_and_no_report(serve, clien
 
 
 def test_a_crash_at_each_step_of_a_turn_loses_and_doubles_nothing(fix_venue, tmp_path):
-    witness, reports, pairs = fix_venue.client("ANN"), [], 50
+    reports, pairs = [], 50
     with closing(Fragile(fix_venue, tmp_path / "fix.db", random.Random(3))) as trader:
+        # A partly filled order stays open throughout, so a fill that was heard twice would count twice.
+        trader.connect()
+        trader.send("D|11=open|55=XYZ|54=1|38=10|40=2|44=10", "D|11=part|55=XYZ|54=2|38=1|40=1")
+        assert [trader.receive()[150] for _ in range(4)] == ["0", "0", "F", "F"]
+        witness, trader.crash_rate = fix_venue.client("ANN"), 0.1
         for first in range(pairs):
             with suppress(Closed):
                 trader.send(*orders_of(first, 1))
@@ -75,6 +80,7 @@ def test_a_crash_at_each_step_of_a_turn_loses_and_doubles_nothing(fix_venue, tmp
                         trader.connect()
                     reports.append(trader.receive())
         trader.crash_rate = 0
+        assert trader.ask("H|11=open").show(150, 14) == "150=I 14=1"
         check_exactly_once(trader, witness, reports, pairs)
     assert set(trader.crashes) == set(STEPS)
 
