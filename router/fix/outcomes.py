@@ -115,7 +115,7 @@ class Outcomes:
         order.value = str(int(order.value) + qty * parse_price(event["price"]))
         if order.leaves == 0:
             self._blotter.move(order, b.FILLED)
-        return Change(TRADE, event["time"], fill=event)
+        return Change(TRADE, event["time"], text="simulated" if event.get("simulated") else None, fill=event)
 
     def _replaced(self, order: Order, event: Event) -> Change:
         request = self._awaited(order)
@@ -140,11 +140,11 @@ class Outcomes:
         return earlier
 
     def _routed(self, order: Order, event: Event) -> Change:
-        self._blotter.move(order, b.ROUTED, event.get("ticket"))
+        self._blotter.move(order, b.ROUTED, event["ticket"])
         return Change(RESTATED, event["time"], text=f"routed {event['qty']} to {event['venue']} at {event['price']}")
 
     def _manual(self, order: Order, event: Event) -> Change:
-        self._blotter.move(order, b.MANUAL, event.get("ticket"))
+        self._blotter.move(order, b.MANUAL, event["ticket"])
         return Change(SUSPENDED, event["time"], text=f"sent {event['qty']} to {event['to']} for manual handling")
 
     def _released(self, order: Order, event: Event) -> Change:
@@ -181,7 +181,7 @@ class Outcomes:
     def _count_for_mass_cancel(self, event: Event) -> None:
         for request in self._requests.mass_cancels.values():
             if not request.answered and covers(request.command, event):
-                order = self._blotter.at_venue(root_of(event), event["id"], None)
+                order = self._blotter.at_venue(root_of(event), event["id"], event.get("ticket"))
                 awaited = order and self._awaited(order)
                 if not (order and awaited and awaited.seq < request.seq and _ends(awaited, order)):
                     request.affected += 1

@@ -143,7 +143,9 @@ class Reports:
             "IOIQty": event["qty"],
             "Price": event["price"],
             "TransactTime": format_time(event["time"]),
+            "ValidUntilTime": format_time(event["ends_at"]),
             "Mechanism": event["mechanism"],
+            "AuctionNumber": event["auction"],
             "NoLegs": [leg_fields(leg) for leg in event["legs"]] if "legs" in event else None,
         }
         for ledger in self._ledgers.values():

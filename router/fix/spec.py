@@ -25,7 +25,8 @@ _FIELDS: Final = f"""
 50 SenderSubID STRING; 52 SendingTime UTCTIMESTAMP;
 54 Side CHAR 1=buy 2=sell 5=sell_short 6=sell_short_exempt B=as_written C=reversed 3 4 7 8 9 A D E F G;
 55 Symbol STRING; 56 TargetCompID STRING; 57 TargetSubID STRING; 58 Text STRING;
-59 TimeInForce CHAR 0=day 1=gtc 2=opening 3=ioc 4=fok 6=gtt 5 7; 60 TransactTime UTCTIMESTAMP; 65 SymbolSfx STRING;
+59 TimeInForce CHAR 0=day 1=gtc 2=opening 3=ioc 4=fok 6=gtt 5 7; 60 TransactTime UTCTIMESTAMP;
+62 ValidUntilTime UTCTIMESTAMP; 65 SymbolSfx STRING;
 95 RawDataLength LENGTH; 96 RawData DATA; 97 PossResend BOOLEAN; 98 EncryptMethod INT 0=none; 99 StopPx PRICE;
 102 CxlRejReason INT; 103 OrdRejReason INT; 108 HeartBtInt SEQNUM; 110 MinQty QTY; 111 MaxFloor QTY;
 112 TestReqID STRING; 115 OnBehalfOfCompID STRING; 116 OnBehalfOfSubID STRING; 122 OrigSendingTime UTCTIMESTAMP;
@@ -59,7 +60,7 @@ _FIELDS: Final = f"""
 9710 VenueOrdType STRING {" ".join(r.TYPES)}; 9711 VenueCapacity STRING {" ".join(r.CAPACITIES)}; 9712 Route BOOLEAN;
 9713 ManualHandling STRING par booth none; 9714 SelfTradePrevention STRING cancel_newest cancel_oldest cancel_both;
 9715 AuctionPrice PRICE; 9716 AuctionResponse BOOLEAN; 9717 NewLeavesQty QTY;
-9720 Mechanism STRING; 9721 ContraPrice PRICE; 9722 MatchTo PRICE; 9723 Unpaired BOOLEAN;
+9720 Mechanism STRING; 9721 ContraPrice PRICE; 9722 MatchTo PRICE; 9723 Unpaired BOOLEAN; 9724 AuctionNumber INT;
 9730 VenueReason STRING; 9731 VenueLiquidity STRING; 9732 MatchNumber INT
 """
 
@@ -91,7 +92,7 @@ q OrderMassCancelRequest 11! 530! {_INSTRUMENT} 311 54 60 58;
 9 OrderCancelReject 37! 11! 41! 39! 60 434! 102 58 9730;
 r OrderMassCancelReport 11 37! 530! 531! 532 533 60 58;
 j BusinessMessageReject 45 372! 380! 58;
-6 IOI 23! 28! 55! 54! 27! 44 60 555({_LEG}) 9720;
+6 IOI 23! 28! 55! 54! 27! 44 60 62 555({_LEG}) 9720 9724;
 B News 148! 33!(58!)
 """
 

@@ -34,6 +34,8 @@ TAKEN = {
     "18=G|59=1": {"aon": True, "tif": "gtc"},
     "18=h|59=4": {"route": False, "tif": "fok"},
     "9712=N|9713=booth|9714=cancel_both": {"route": False, "manual": "booth", "stp": "cancel_both"},
+    "59=6|126=20300101-00:00:00.250": {"tif": "gtt", "expire_time": 1893456000_250_000_000},
+    f"55={CALL}|44=1|9715=1.02": {"symbol": CALL, "price": "1", "auction_price": "1.02"},
     "111=2": {"display": 2},
     "111=0": {"display": 0},
     "204=1": {"capacity": "broker_dealer"},
