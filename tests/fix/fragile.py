@@ -16,6 +16,12 @@ from tests.venues import until
 STEPS = ("before the commit", "after the commit", "after sending commands")
 
 
+def acceptor_on(venue, store):
+    clock, passwords = Clock(time.time_ns, time.monotonic), Passwords(venue.data, always_needed=False)
+    around = Surroundings(store, clock, venue.endpoint, passwords.check, lambda: secrets.randbits(50), lambda: None)
+    return Acceptor(around)
+
+
 class Fragile(FixClient):
     """It stands in for its own socket."""
 
@@ -23,16 +29,14 @@ class Fragile(FixClient):
         super().__init__(venue)
         self.crash_rate = 0.0
         self.crashes = []
-        self._endpoint, self._path, self._chance = venue.endpoint, path, chance
+        self._venue, self._path, self._chance = venue, path, chance
         self._life = ExitStack()
 
     def _open(self):
         store = self._life.enter_context(closing(FixStore(self._path)))
         store.commit = partial(self._commit, store)
-        clock, passwords = Clock(time.time_ns, time.monotonic), Passwords(self._path.parent, always_needed=False)
-        around = Surroundings(store, clock, self._endpoint, passwords.check, lambda: secrets.randbits(50), lambda: None)
-        self._acceptor = self._life.enter_context(closing(Acceptor(around)))
-        self._connection = Connection(self._acceptor, clock, "a test")
+        self._acceptor = self._life.enter_context(closing(acceptor_on(self._venue, store)))
+        self._connection = Connection(self._acceptor, self._acceptor.clock, "a test")
         return self
 
     def close(self):

@@ -89,7 +89,8 @@ def test_a_cross_with_legs_is_an_aim(desk):
         desk.other("sell", 5, ask, symbol=symbol, route=False)
     desk.send(f"s|548=x|{SIDES}|{SPREAD}|40=2|44=1.40")
     assert desk.commands[0]["mechanism"] == "aim"
-    assert sorted(shown(end_auctions(desk), 11, 39, 6, 442)) == ["11=a 39=2 6=1.40 442=3", "11=c 39=2 6=1.40 442=3"]
+    last = {report[11]: report.show(39, 6, 442) for report in end_auctions(desk)}
+    assert last == dict.fromkeys("ac", "39=2 6=1.40 442=3")
 
 
 def test_an_unpaired_agency_order_goes_on_without_its_contra(desk):

@@ -8,6 +8,7 @@ STORY = 11, 150, 39, 32, 30, 14, 151
 
 
 def test_a_routed_order_stays_open_until_the_away_market_has_answered(desk):
+    desk.venue({"op": "configure", "root": "XYZ", "set": {"simulate_away": True}})
     desk.quote("9.00", "10.00")
     desk.other("sell", 100, "9.50")
     reports = desk.send("D|11=a|55=XYZ|54=1|38=700|40=2|44=10")

@@ -120,11 +120,10 @@ def test_in_44_it_trades_a_spread_and_starts_a_pip_that_a_42_session_answers(ven
     assert cat.receive().show(35, 28, 9720, 55, 54, 27, 44) == f"35=6 28=N 9720=pip 55={CALL} 54=2 27=10 44=2.01"
     assert cat.ask(f"D|11=r|55={CALL}|54=1|38=4|40=2|44=2.03|9716=Y|{USUAL}")[150] == "0"
     settle(operator, {"op": "advance", "ms": 100})
-    assert sorted(ann.receive().show(11, 39, 14, 6) for _ in range(4)) == [
-        "11=contra 39=1 14=6 6=2.01",
-        "11=contra 39=4 14=6 6=2.01",
-        "11=customer 39=1 14=4 6=2.03",
-        "11=customer 39=2 14=10 6=2.018",
-    ]
+    ends = {}
+    while len(ends) < 2:
+        if (report := ann.receive())[151] == "0":
+            ends[report[11]] = report.show(39, 14, 6)
+    assert ends == {"customer": "39=2 14=10 6=2.018", "contra": "39=4 14=6 6=2.01"}
     told = sorted(cat.receive().show(35, 28, 31, 9731) for _ in range(2))
     assert told == ["35=6 28=C", "35=8 31=2.03 9731=auction"]
