@@ -89,7 +89,7 @@ class Acceptor:
     def has_work(self) -> bool:
         """Sending may have brought in an answer, whose descriptor will not signal again."""
         sessions = ((link.firm, link.uplink.session) for link in self._links.values() if link.failure is None)
-        return any(session.inbox or session.done != firm.place.done for firm, session in sessions)
+        return any(firm.has_backlog or session.inbox or session.done != firm.place.done for firm, session in sessions)
 
     def turn(self, connections: list[Connection]) -> None:
         """Afterwards the connections' output may be sent."""
@@ -109,6 +109,9 @@ class Acceptor:
 
     def _hear(self, link: _Link, now: float) -> None:
         session, place = link.uplink.session, link.firm.place
+        if link.firm.has_backlog:
+            link.firm.work_off_backlog()
+            return
         try:
             events = [] if link.failure else link.uplink.take()
         except LaSalleError as error:

@@ -15,6 +15,7 @@ from router.fix.surroundings import Clock, Store
 
 FIRMS: Final = "firms"
 BUSY: Final = "busy"  # The firms with commands that are not done.
+EVENTS_A_TURN: Final = 1024
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Place:
     session: int
     done: int = 0
     cursor: str | None = None
+    finished: int = 0  # Behind `done` while there is a backlog.
 
 
 class Firm:
@@ -38,7 +40,9 @@ class Firm:
         stored = (session.split("/") for session, _ in store.scan(f"sessions {name}", "", 16))
         identities = [Identity(name, version, our_id) for version, our_id in stored]
         self.ledgers = {identity.name: Ledger(store, clock, identity) for identity in identities}
-        self.requests = Requests(store, clock, name, self.place.done)
+        self.requests = Requests(store, clock, name, self.place.finished)
+        self._backlog = f"backlog {name}"
+        self.has_backlog = bool(store.scan(self._backlog, 0, 1))
         self._reports = Reports(self.ledgers, self._counters, clock, alive)
         blotter = Blotter(store, name, self._counters)
         if not (self.requests.pending or self._reports.drop_copies() or any(blotter.open_orders())):
@@ -64,10 +68,26 @@ class Firm:
         return any(ledger.connected for ledger in self.ledgers.values())
 
     def take(self, events: list[Event], done: int, cursor: str | None) -> None:
+        """Only with no backlog. A cursor cannot stand among events that came together, so of many the most are
+        stored for later turns, and other firms need not wait for them."""
+        self.place.done, self.place.cursor = done, cursor
+        for at in range(EVENTS_A_TURN, len(events), EVENTS_A_TURN):
+            self._store.put(self._backlog, at, events[at : at + EVENTS_A_TURN])
+            self.has_backlog = True
+        self._apply(events[:EVENTS_A_TURN])
+
+    def work_off_backlog(self) -> None:
+        (at, events), *later = self._store.scan(self._backlog, 0, 2)
+        self._store.drop(self._backlog, at)
+        self.has_backlog = bool(later)
+        self._apply(events)
+
+    def _apply(self, events: list[Event]) -> None:
         for event in events:
             self._outcomes.apply(event)
-        self._outcomes.finish(done)
-        self.place.done, self.place.cursor = done, cursor
+        if not self.has_backlog:
+            self._outcomes.finish(self.place.done)
+            self.place.finished = self.place.done
 
     def save(self) -> None:
         """Call before each commit."""

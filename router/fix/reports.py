@@ -77,7 +77,7 @@ class Reports:
         self._report(ledger, order, Change(STATUS, self._clock.wall_ns(), None, reason, text, None, extra), "0")
 
     def _report(self, ledger: Ledger, order: Order, change: Change, exec_id: str) -> None:
-        self._alive()  # One mass cancel can keep us here for long.
+        self._alive()  # One mass status can keep us here for long.
         old = ledger.identity.version == spec.FIX42
         body: dict[str, object] = {
             "OrderID": self._id(order.number),

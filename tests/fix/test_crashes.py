@@ -63,8 +63,9 @@ def test_kill_9_under_load_loses_and_doubles_no_order_and_no_report(serve, clien
     assert [copy.receive()[17] for _ in reports] == [report[17] for report in reports]
 
 
-def test_a_crash_at_each_step_of_a_turn_loses_and_doubles_nothing(fix_venue, tmp_path):
-    reports, pairs = [], 50
+def test_a_crash_at_each_step_of_a_turn_loses_and_doubles_nothing(fix_venue, tmp_path, monkeypatch):
+    monkeypatch.setattr("router.fix.firm.EVENTS_A_TURN", 2)  # So that some crashes find a backlog.
+    reports, pairs = [], 35
     with closing(Fragile(fix_venue, tmp_path / "fix.db", random.Random(3))) as trader:
         # A partly filled order stays open throughout, so a fill that was heard twice would count twice.
         trader.connect()

@@ -32,12 +32,12 @@ class Initiator:
         return self
 
     def stop(self):
-        self._process.stdin.close()
-        try:
-            self._process.wait(PATIENCE_S)
-        finally:
+        """In good order, so that its numbers are saved."""
+        self._process.communicate(timeout=PATIENCE_S)
+
+    def kill(self):
+        with self._process:
             self._process.kill()
-            self._process.stdout.close()
 
     def send(self, text):
         print(f"35={text}", file=self._process.stdin, flush=True)
@@ -72,7 +72,7 @@ def initiator(venue, tmp_path):
 
     yield start
     for one in started:
-        one.stop()
+        one.kill()
 
 
 def order(name, side, qty, price, symbol="XYZ"):
