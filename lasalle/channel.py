@@ -35,6 +35,7 @@ _UNANSWERED_HEARTBEATS: Final = 40  # After these the connection counts as dead.
 # The venue recognises a session for a week after its last command. Resending later could double one.
 _GIVE_UP_SESSION_S: Final = 3 * 24 * 3600.0
 _EVENTS: Final = int(zmq.EVENTS)
+_NO_WAIT: Final = int(zmq.DONTWAIT)
 _READABLE: Final = int(zmq.POLLIN)
 
 
@@ -54,19 +55,25 @@ def _hello_fields(options: Options) -> dict[str, object]:
 
 class Channel:
     def __init__(
-        self, endpoint: str, firm: str, wire: Wire, cursor: str | None, options: Options | None = None
+        self,
+        endpoint: str,
+        firm: str,
+        wire: Wire,
+        cursor: str | None,
+        options: Options | None = None,
+        session: Session | None = None,
     ) -> None:
         if wire not in ("binary", "json"):
             raise ValueError(f'wire must be "binary" or "json", not {shown(wire)}')
         self.endpoint = endpoint
-        self.session = Session(firm, 1 + secrets.randbelow(2**53), wire == "binary", cursor)
+        self.session = session or Session(firm, 1 + secrets.randbelow(2**53), wire == "binary", cursor)
         self.session.options = _hello_fields(options or {})
         self._connector = Connector(endpoint, (options or {}).get("key"))
         self._sent_at = 0.0
         self._active_at = 0.0
         self._heartbeats = 0
         self._progressed_at = time.time()
-        self._socket = self._connect()
+        self._connect()
 
     @property
     def fd(self) -> int:
@@ -101,39 +108,41 @@ class Channel:
         self._transmit()
         if now - self._active_at > _HEARTBEAT_S and session.inbox_size < most_size:
             # A router that does not know us answers too, which is how we learn of a new one.
-            self._socket.send(COMMANDS_START)
+            self._send(COMMANDS_START)
             self._active_at = self._sent_at = now
             self._heartbeats += 1
         elif now - self._sent_at > _HEARTBEAT_S and "cancel_on_disconnect_ms" in session.options and session.welcomed:
-            self._socket.send(COMMANDS_START)  # It is not enough that we hear the venue.
+            self._send(COMMANDS_START)  # It is not enough that we hear the venue.
             self._sent_at = now
         while int(self._socket.getsockopt(_EVENTS)) & _READABLE and session.inbox_size < most_size:
             self._receive()
         if self._heartbeats > _UNANSWERED_HEARTBEATS:
-            self._reconnect()
+            self._connect()
 
     def _transmit(self) -> None:
         while (frame := self.session.next_frame()) is not None:
-            self._socket.send(frame, 0, copy=len(frame) < 1 << 16)
+            self._send(frame)
+
+    def _send(self, frame: bytes) -> None:
+        try:
+            self._socket.send(frame, _NO_WAIT, copy=len(frame) < 1 << 16)
+        except zmq.Again:  # After a failed handshake ZeroMQ gives up on the peer, and would wait for ever.
+            self._heartbeats = _UNANSWERED_HEARTBEATS + 1
 
     def _receive(self) -> None:
         done = self.session.done
         self._active_at, self._heartbeats = time.monotonic(), 0
         if not self.session.receive(self._socket.recv()):
-            self._reconnect()
+            self._connect()
         if self.session.done != done:
             self._progressed_at = time.time()
         self._transmit()
 
-    def _reconnect(self) -> None:
-        """On a new socket, so that no frame of the old connection can come after the new welcome."""
-        self._socket = self._connect()
-
-    def _connect(self) -> zmq.Socket[bytes]:
-        socket = self._connector.connect(zmq.DEALER)
-        socket.send(self.session.hello())
+    def _connect(self) -> None:
+        """Always on a new socket, so that no frame of an old connection can come after the new welcome."""
+        self._socket: zmq.Socket[bytes] = self._connector.connect(zmq.DEALER)
         self._active_at, self._heartbeats = time.monotonic(), 0
-        return socket
+        self._send(self.session.hello())
 
     def _check_open(self) -> None:
         if self._socket.closed:

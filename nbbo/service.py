@@ -68,7 +68,7 @@ class Service:
                 self._tell_router(Message(link.HELLO, link.PUBLISHER))
             else:
                 self._work.append(_Work(request.body, request=request.number))
-        for address, frames in messages(self.feed):
+        for address, frames, _ in messages(self.feed):
             for frame in frames:
                 self._work.append(_Work(self.gate.check(unpack_commands(frame, None), True), feeder=address))
         if player and (records := player.due(time.monotonic_ns())):

@@ -35,7 +35,7 @@ def venue_status(venue: Remote, sample_s: float = 0.1) -> Status:
     status["shards"] = [shard for shard in status["shards"] if shard["shard"] in lanes or not lanes]
     others = [status[role] for role in ("supervisor", "router", "publisher", "balancer", "fix") if role in status]
     _add_usage([*others, *status["shards"]], sample_s)
-    public = {name: status["endpoints"][name] for name in ("orders", "operator", "quotes")}
+    public = {name: status["endpoints"][name] for name in ("orders", "feed", "operator", "quotes")}
     if "fix" in status:
         public["fix"] = status["fix"]["address"] = status["endpoints"]["fix"]
     counts = {name: stats.get(name) for name in ("connections", "moves", "moves_pending")}

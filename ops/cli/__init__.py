@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lasalle import LaSalleError, __version__
-from ops.cli import access, files, operate, records, reports, serving, supervise
+from ops.cli import access, files, load, operate, records, reports, serving, supervise
 
 app = typer.Typer(
     help="LaSalle: an open US stock and options exchange. Try `lasalle demo`.",
@@ -23,7 +23,8 @@ for command in (
     *(supervise.phase, supervise.pending, supervise.release, supervise.cancel_pending, supervise.kill_switch),
     *(reports.report, reports.audit),
     *(records.verify, records.export, files.nbbo, files.replay, files.bench),
-    *(access.password, access.fix_dictionary),
+    *(access.keys, access.password, access.fix_dictionary),
+    load.loadtest,
 ):
     app.command()(command)
 

@@ -1,8 +1,10 @@
 """The subcommands that prepare a firm's way in."""
 
 import getpass
+import re
 import sys
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -31,6 +33,37 @@ def password(
 
     set_credential(data, firm, PASSWORD, None if remove else hash_password(_ask()))
     print(f"{'removed' if remove else 'set'} the password of {shown(firm)} in {data}")
+
+
+def keys(
+    name: Annotated[str, Argument(metavar="FIRM")],
+    data: Data = DEFAULT_DATA,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="[default: FIRM.key]")] = None,
+    quotes: Annotated[bool, Option("--quotes", help="For the quote socket instead. FIRM is then any name.")] = False,
+    remove: Annotated[bool, Option("--remove", help="Revoke it instead.")] = False,
+) -> None:
+    """Make a firm's CurveZMQ key for the order socket and the feed, in the place of any that it had.
+
+    A venue that starts with any key asks everyone for one.
+
+    Example: lasalle keys ANN --data venue -o ann.key
+    """
+    from lasalle.credentials import set_credential
+    from lasalle.keys import FIRM_KEY, QUOTES_KEY, issue_key
+    from ops.venue.doorman import has_keys
+    from ops.venue.premises import holder
+
+    kind = QUOTES_KEY if quotes else FIRM_KEY
+    if remove:
+        set_credential(data, name, kind, None)
+        print(f"revoked the key of {shown(name)}: it can make no new connection")
+        return
+    unguarded = not has_keys(data) and holder(data) is not None
+    output = output or Path(re.sub(r"[^\w-]", "_", name) + ".key")
+    issue_key(data, name, kind, output)
+    print(f"wrote the key of {shown(name)} to {output}: keep it secret, and give it to that firm")
+    if unguarded:
+        print("the running venue started without keys: restart it to have it ask for them")
 
 
 def _ask() -> str:

@@ -27,7 +27,7 @@ def status(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
         print(f"  {name:<9} {endpoint}")
     print()
     named: list[tuple[str, Any]] = [
-        (role, found[role]) for role in ("supervisor", "router", "publisher", "balancer") if role in found
+        (role, found[role]) for role in ("supervisor", "router", "publisher", "balancer", "fix") if role in found
     ]
     named += [(f"shard {shard['shard']}", shard) for shard in found["shards"]]
     numbers = ("restarts", "cpu_percent", "memory_mb", "orders", "rate", "waiting")

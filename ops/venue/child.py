@@ -24,7 +24,7 @@ _STARTS_WITHIN_S: Final = 30.0
 # By default glibc returns each large frame's memory to the kernel, and faults it in again for the next.
 _ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 _LISTENERS: Final = {
-    "router": ("orders", "operator", "control", "workers"),
+    "router": ("orders", "operator", "gateway", "feed", "private_feed", "control", "workers"),
     "publisher": ("quotes", "bell"),
     "fix": ("fix",),
 }

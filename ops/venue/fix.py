@@ -80,8 +80,8 @@ def serve(plan: Plan, lifeline: Lifeline) -> None:
         around = Surroundings(
             store=store,
             clock=Clock(time.time_ns, time.monotonic),
-            endpoint=plan.listeners["orders"][0],
-            check_password=Passwords(Path(plan.data), exposed).check,
+            endpoint=plan.listeners["gateway"][0],
+            check_password=Passwords(Path(plan.data), exposed or plan.keyed).check,
             random_id=lambda: 1 + secrets.randbits(52),
             alive=lifeline.alive,
         )

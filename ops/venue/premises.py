@@ -127,7 +127,7 @@ def _cannot_listen(endpoint: str, error: OSError) -> LaSalleError:
     return LaSalleError(f"cannot listen on {endpoint}: {cause}")
 
 
-def _loopback_address(endpoint: str) -> tuple[str, int]:
+def _safe_address(endpoint: str, keyed: bool) -> tuple[str, int]:
     host, _, port = endpoint.removeprefix("tcp://").rpartition(":")
     if not endpoint.startswith("tcp://") or not (port == "*" or (port.isdecimal() and int(port) < 65536)):
         raise LaSalleError(f"{shown(endpoint)} is not an endpoint like tcp://127.0.0.1:7700 or ipc:///path")

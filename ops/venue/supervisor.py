@@ -59,6 +59,7 @@ class Supervisor:
         plan = self.plan
         if plan.quote_file:
             next(read_quotes(Path(plan.quote_file)), None)
+        plan.keyed = has_keys(Path(plan.data))
         if plan.fix is not None:
             from ops.venue.fix import checked_address  # Slow to import.
 

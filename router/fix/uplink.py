@@ -2,8 +2,6 @@
 
 from typing import Final
 
-import zmq
-
 from lasalle.channel import Channel
 from lasalle.decode import Event
 from lasalle.session import Session
@@ -14,13 +12,9 @@ _MOST_AT_ONCE: Final = 128 << 10  # Bytes of events. The rest wait with the venu
 
 class Uplink(Channel):
     def __init__(self, endpoint: str, firm: str, number: int, done: int, cursor: str | None) -> None:
-        self._resumed = Session(firm, number, True, cursor)
-        self._resumed.last = self._resumed.done = done
-        super().__init__(endpoint, firm, "binary", None)
-
-    def _connect(self) -> zmq.Socket[bytes]:
-        self.session = self._resumed  # Before the first hello, in place of the new one that a client gets.
-        return super()._connect()
+        session = Session(firm, number, True, cursor)
+        session.last = session.done = done
+        super().__init__(endpoint, firm, "binary", None, session=session)
 
     def take(self) -> list[Event]:
         """`session.done` and `session.cursor()` then stand just after these."""

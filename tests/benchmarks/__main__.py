@@ -21,7 +21,6 @@ BENCHMARKS = {
     "chain": options.chain_costs,
     "leg_prices": options.leg_prices,
     "auctions": auctions.lateness,
-    "lateness": auctions.lateness,
     "idle": operations.idle,
     "move": operations.move,
     "recovery": operations.recovery,
