@@ -16,12 +16,22 @@ def rest(root: Root, order: Order) -> None:
     place(root, order, queue, queue.last)
 
 
+def rest_in_turn(root: Root, order: Order) -> None:
+    """Put an order behind those that are older."""
+    queue = order.half.queue_for(order)
+    ahead = queue.last
+    while ahead is not None and ahead.turn > order.turn:
+        ahead = ahead.ahead
+    place(root, order, queue, ahead)
+
+
 def place(root: Root, order: Order, queue: Queue, ahead: Order | None) -> None:
     queue.insert(order, ahead)
     if not order.indexed:
         root.orders.add(order)
     if not is_displayed(order):
         order.half.undisplayed += 1
+        order.half.priced += 1 if order.type < r.SILENT else 0
         order.half.book.watched += 1
 
 
@@ -38,6 +48,7 @@ def lift(order: Order) -> None:
     else:
         if order.type < r.SILENT:
             half.ladder_for(order).trim()
+            half.priced -= 1
         half.undisplayed -= 1
         half.book.watched -= 1
 
@@ -69,11 +80,7 @@ def set_held(root: Root, order: Order, qty: i64) -> None:
     order.reserve += qty - order.held()
     order.rare().held = qty
     if order.leaves > order.reserve:
-        queue = order.half.queue_for(order)
-        ahead = queue.last
-        while ahead is not None and ahead.turn > order.turn:
-            ahead = ahead.ahead
-        place(root, order, queue, ahead)
+        rest_in_turn(root, order)
 
 
 def _use_up(order: Order, qty: i64) -> None:

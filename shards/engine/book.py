@@ -42,7 +42,8 @@ class Half:
         self.stops = Ladder()  # Asleep, with the first to wake as the best.
         self.at_market = Queue(ANY)  # Market orders that wait for an opening,
         self.waiting = Queue(NONE)  # and those, complex or all-or-none, that will arrive after it.
-        self.undisplayed: i64 = 0  # How many of its orders are outside `lit`.
+        self.undisplayed: i64 = 0  # How many of its orders are outside `lit`,
+        self.priced: i64 = 0  # and how many of those are not silent.
         self.away: i64 = NONE
         self.away_size: i64 = 0
         self.away_venue0: i64 = 0

@@ -16,7 +16,7 @@ from shards.engine.quote_guard import QuoteGuard
 from shards.engine.quoting import enter_quotes
 from shards.engine.responses import respond
 from shards.engine.root import Root
-from shards.engine.settle import settle
+from shards.engine.settle import settle, settle_if_need_be
 from shards.engine.sweeping import cancel_all
 from shards.engine.timers import MILLISECOND
 from shards.engine.trading_day import change_phase, change_root_phase
@@ -89,8 +89,7 @@ def take_away_quote(root: Root, data: bytes, at: i64) -> None:
     _set_away(book.bids, read_i64_le(data, at + r.AT_PRICE), sizes & r.LOW_HALF, data, at + r.AT_BID_VENUE)
     _set_away(book.asks, read_i64_le(data, at + r.AT_PRICE2), sizes >> 32, data, at + r.AT_ASK_VENUE)
     root.messages += 1
-    if book.watched:
-        settle(root, book)
+    settle_if_need_be(root, book)
 
 
 def _set_away(half: Half, price: i64, size: i64, data: bytes, venue_at: i64) -> None:

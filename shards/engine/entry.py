@@ -12,12 +12,11 @@ from shards.engine import auctions, leg_orders
 from shards.engine.actions import cancel, lift, reduce
 from shards.engine.admission import is_acceptable, is_on_tick, is_within_limits, suits_strategy
 from shards.engine.arrival import arrive
-from shards.engine.book import Book
 from shards.engine.order import ANY, NONE, Order
 from shards.engine.pegs import follow_lift
 from shards.engine.responses import improve, is_improvement, is_locked_in, is_response
 from shards.engine.root import Root
-from shards.engine.settle import settle
+from shards.engine.settle import settle_if_need_be
 from shards.engine.strategies import order_from
 from shards.engine.timers import EXPIRY
 
@@ -28,7 +27,7 @@ def enter_order(root: Root, data: bytes, at: i64) -> None:
     order = order_from(root, data, at)
     if is_acceptable(root, order, data, at):
         accept(root, order)
-    _settle(root, order.half.book)
+    settle_if_need_be(root, order.half.book)
 
 
 def accept(root: Root, order: Order) -> None:
@@ -47,7 +46,7 @@ def cancel_order(root: Root, data: bytes, at: i64) -> None:
         root.tape.reject(data, at, r.UNKNOWN_ORDER, _UNKNOWN)
     elif not order.flags & r.IN_PLAY or not is_locked_in(root, order, 0, data, at):
         cancel(root, order, r.USER)
-        _settle(root, order.half.book)
+        settle_if_need_be(root, order.half.book)
 
 
 def replace_order(root: Root, data: bytes, at: i64, head: i64) -> None:
@@ -76,7 +75,7 @@ def replace_order(root: Root, data: bytes, at: i64, head: i64) -> None:
         root.tape.describe(r.REPLACED, order, 0)
     elif not root.tape.guarded or is_within_limits(root, order, leaves + order.filled, rank, data, at):
         _arrive_again(root, order, rank, stop_price, leaves)
-    _settle(root, order.half.book)
+    settle_if_need_be(root, order.half.book)
 
 
 def _arrive_again(root: Root, order: Order, rank: i64, stop_price: i64, leaves: i64) -> None:
@@ -129,8 +128,3 @@ def _fits_stop_price(root: Root, order: Order, stop_price: i64, data: bytes, at:
         message = "stop_price cannot be changed: the order is not a sleeping stop"
         return root.tape.reject(data, at, r.BAD_MESSAGE, message)
     return is_on_tick(root, order, stop_price, data, at, "stop_price")
-
-
-def _settle(root: Root, book: Book) -> None:
-    if book.watched or root.astir:
-        settle(root, book)

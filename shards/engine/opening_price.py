@@ -1,15 +1,15 @@
 """The bounds of an opening, and the price within them that trades the most (8.2, 8.3)."""
 
-from itertools import accumulate
+from typing import final
 
 from mypy_extensions import i64
 
 from lasalle import records as r
 from shards.engine.book import Book, Half
-from shards.engine.order import NONE, Order
+from shards.engine.ladder import Ladder
+from shards.engine.order import NONE, Order, Queue
 from shards.engine.settings import Settings
 
-Interest = tuple[int, dict[int, int]]  # One side's size at the market, and at each limit price.
 Cross = tuple[int, int, int]  # A price or 0 for none, the size that trades there, and buys less sells.
 
 
@@ -51,60 +51,109 @@ def indicative_cross(book: Book) -> Cross:
     """It is public, so it leaves out hidden and reserve size."""
     if book.phase == r.OPEN or book.phase == r.CLOSED or book.strategy is not None:
         return 0, 0, 0
-    return _cross(book, _shown_interest(book.bids), _shown_interest(book.asks))
+    return _cross(book, book.bids.lit, book.asks.lit)
 
 
-def _all_interest(half: Half) -> Interest:
-    sizes: dict[int, int] = {}
+def _all_interest(half: Half) -> Ladder:
+    """Only the sizes of its levels count. The first order at each makes it one that is in use."""
+    ladder = Ladder()
     for order in half.lit.orders() + half.hidden.orders():
-        sizes[order.price()] = sizes.get(order.price(), 0) + order.leaves
-    return half.at_market.size, sizes
+        level = ladder.level(order.rank)
+        level.first, level.size = order, level.size + order.leaves
+    return ladder
 
 
-def _shown_interest(half: Half) -> Interest:
-    return half.at_market.size, {level.rank * half.sign: level.size for level in half.lit.levels if level.size}
+@final
+class _Best:
+    """The ticks that trade the most with the least imbalance. They lie together, as demand falls and supply rises."""
+
+    def __init__(self, settings: Settings, low: i64, high: i64) -> None:
+        self._settings = settings
+        self._low = low
+        self._high = high
+        self.volume: i64 = 0
+        self.imbalance: i64 = 0
+        self.first: i64 = 0
+        self.last: i64 = 0
+        self.last_for_buyers: i64 = 0  # Up to here the imbalance is one of buys.
+
+    def consider(self, start: i64, end: i64, demand: i64, supply: i64) -> None:
+        """A run of prices, above all before it."""
+        volume, imbalance = min(demand, supply), max(demand - supply, supply - demand)
+        if volume < max(1, self.volume) or (volume == self.volume and imbalance > self.imbalance):
+            return
+        first, last = _tick_up(self._settings, max(start, self._low)), _tick_down(self._settings, min(end, self._high))
+        if first <= last:
+            if volume > self.volume or imbalance < self.imbalance:
+                self.volume, self.imbalance, self.first = volume, imbalance, first
+            self.last = last
+            self.last_for_buyers = last if demand > supply else self.last_for_buyers
+
+    def nearest(self, twice: i64) -> i64:
+        """To half of `twice`, and of two the lower."""
+        below = max(self.first, min(self.last, _tick_down(self._settings, twice >> 1)))
+        above = max(self.first, min(self.last, _tick_up(self._settings, (twice + 1) >> 1)))
+        return below if twice - 2 * below <= 2 * above - twice else above
 
 
-def _cross(book: Book, buys: Interest, sells: Interest) -> Cross:
-    """Demand and supply change only at limit prices, so the ticks are taken in runs over which neither does."""
-    limits = sorted(buys[1].keys() | sells[1].keys())
-    lower, upper = int(bound(book.bids)), int(bound(book.asks))
-    if not limits and (lower == NONE or upper == NONE):
+def _cross(book: Book, buys: Ladder, sells: Ladder) -> Cross:
+    low, high = _price_range(book, buys, sells)
+    if low > high:
         return 0, 0, 0
-    low, high = limits[0] if lower == NONE else max(1, lower), limits[-1] if upper == NONE else -upper
-    supply = list(accumulate([sells[0], *[sells[1].get(price, 0) for price in limits]]))
-    demand = list(accumulate([buys[0], *[buys[1].get(price, 0) for price in reversed(limits)]]))[::-1]
-    runs: list[tuple[int, int, int, int]] = []
-    for at, price in enumerate([*limits, high + 1]):
-        runs.append((limits[at - 1] + 1 if at else low, price - 1, demand[at], supply[at]))
-        if at < len(limits):
-            runs.append((price, price, demand[at], supply[at + 1]))
-    return _best_of(book, runs, low, high)
-
-
-def _best_of(book: Book, runs: list[tuple[int, int, int, int]], low: int, high: int) -> Cross:
-    best = (1, int(NONE))
-    tied: list[tuple[int, int, int]] = []
-    for start, end, demand, supply in runs:
-        merit = (min(demand, supply), -abs(demand - supply))
-        if merit >= best:
-            first, last = _tick_up(book.settings, max(start, low)), _tick_down(book.settings, min(end, high))
-            if first <= last:
-                tied = [*(tied if merit == best else []), (first, last, demand - supply)]
-                best = merit
-    if not tied:
+    best = _Best(book.settings, low, high)
+    _walk(best, buys.levels, sells.levels, book.bids.at_market.size, book.asks.at_market.size, low, high)
+    if best.volume == 0:
         return 0, 0, 0
     away = book.bids.away != NONE and book.asks.away != NONE
-    twice = int(book.bids.away - book.asks.away) if away else tied[0][0] + tied[-1][1]  # The price to be nearest.
-    near = [_tick_down(book.settings, twice // 2), _tick_up(book.settings, (twice + 1) // 2)]
-    choices = [(min(max(price, first), last), imbalance) for first, last, imbalance in tied for price in near]
-    _, price, imbalance = min([(abs(2 * price - twice), price, imbalance) for price, imbalance in choices])
-    return price, best[0], imbalance
+    price = best.nearest(book.bids.away - book.asks.away if away else best.first + best.last)
+    return price, best.volume, best.imbalance if price <= best.last_for_buyers else -best.imbalance
 
 
-def _tick_down(settings: Settings, price: int) -> int:
-    return price - price % int(settings.tick(price))
+def _price_range(book: Book, buys: Ladder, sells: Ladder) -> tuple[i64, i64]:
+    """Within the bounds, and where both sides would trade. It may be empty."""
+    low, high = bound(book.bids), -bound(book.asks)
+    if book.asks.at_market.size == 0:
+        low = max(low, -sells.best.rank)
+    elif low == NONE:
+        low = min(-sells.best.rank, _worst_rank(buys))
+    if book.bids.at_market.size == 0:
+        high = min(high, buys.best.rank)
+    elif high == -NONE:
+        high = max(buys.best.rank, -_worst_rank(sells))
+    return max(1, low), high
 
 
-def _tick_up(settings: Settings, price: int) -> int:
-    return price + -price % int(settings.tick(price))
+def _worst_rank(ladder: Ladder) -> i64:
+    """Beyond any if it is empty."""
+    for level in ladder.levels:
+        if level.size:
+            return level.rank
+    return -NONE
+
+
+def _walk(best: _Best, buys: list[Queue], sells: list[Queue], demand: i64, supply: i64, low: i64, high: i64) -> None:
+    """Upward. Demand and supply change only at limit prices, so ticks are taken in runs over which neither does."""
+    buy: i64 = len(buys)
+    while buys[buy - 1].rank >= low:
+        buy -= 1
+        demand += buys[buy].size
+    sell: i64 = len(sells) - 1
+    price = low
+    while price <= high:
+        while -sells[sell].rank <= price:
+            supply += sells[sell].size
+            sell -= 1
+        while buy < len(buys) and buys[buy].rank < price:
+            demand -= buys[buy].size
+            buy += 1
+        end = min(-sells[sell].rank - 1, buys[buy].rank if buy < len(buys) else high)
+        best.consider(price, end, demand, supply)
+        price = end + 1
+
+
+def _tick_down(settings: Settings, price: i64) -> i64:
+    return price - price % settings.tick(price)
+
+
+def _tick_up(settings: Settings, price: i64) -> i64:
+    return price + -price % settings.tick(price)

@@ -3,7 +3,7 @@
 from mypy_extensions import i64
 
 from lasalle import records as r
-from shards.engine.actions import lift, rest
+from shards.engine.actions import lift, rest_in_turn
 from shards.engine.book import Book
 from shards.engine.order import NONE, Order, oldest_first
 from shards.engine.root import Root
@@ -37,16 +37,19 @@ def take_peg(root: Root, order: Order) -> None:
 
 def reprice(root: Root, book: Book, settled: bool) -> None:
     """Of a valid NBBO. A peg whose price has moved takes a new time, but only once the command is `settled` (10.1)."""
-    orders = oldest_first([order for half in [book.bids, book.asks] for order in half.pegs.orders()])
-    for order in orders:
+    moved: list[Order] = []
+    for order in book.bids.pegs.orders() + book.asks.pegs.orders():
+        peg = peg_rank(root, order)
+        if peg != order.rare().peg or (settled and peg != order.rare().timed_peg):
+            moved.append(order)
+    for order in oldest_first(moved):
         lift(order)
         rare = order.rare()
         rare.peg = peg_rank(root, order)
         if settled and rare.peg != rare.timed_peg:
             rare.timed_peg = rare.peg
             order.turn = root.next_turn()
-    for order in oldest_first(orders):
-        rest(root, order)
+        rest_in_turn(root, order)
 
 
 def follow_lift(root: Root, book: Book) -> None:

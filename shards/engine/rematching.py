@@ -7,6 +7,7 @@ quote does not depend on how many rest.
 from mypy_extensions import i64
 
 from lasalle import records as r
+from lasalle.prices import CENT
 from shards.engine.actions import cancel
 from shards.engine.book import Book, Half
 from shards.engine.ladder import Ladder
@@ -26,6 +27,14 @@ def follow_nbbo(root: Root, book: Book) -> None:
             _cancel_passed(root, book)
     book.pegs_unsettled = False
     book.see_nbbo(root.feed_live)
+
+
+def is_inert(book: Book) -> bool:
+    """Whether only silent orders watch it, and the NBBO as it now is does nothing to them. Most are."""
+    bids, asks = book.bids, book.asks
+    if book.watched != bids.undisplayed + asks.undisplayed or book.pegs_unsettled:
+        return False
+    return not book.settings.contingency_on_move and not _silent_may_meet(book)
 
 
 def first_to_rematch(root: Root, book: Book) -> Order | None:
@@ -81,13 +90,13 @@ def _find_passed(queue: Queue, peg: i64, passed: list[Order]) -> None:
 def _silent_may_meet(book: Book) -> bool:
     """A quick test that most quotes fail: something must rest, or be displayed, at a price that a peg has."""
     bids, asks = book.bids, book.asks
-    if _has_priced_orders(bids) or _has_priced_orders(asks) or book.midpoint() <= bids.national():
+    if bids.priced + asks.priced:
+        return True
+    bid = bids.national()
+    # Only a spread of under a cent can round the midpoint down to the bid.
+    if bid + asks.national() > -CENT and book.has_valid_nbbo() and book.midpoint() <= bid:
         return True
     return _has_midpoint_orders(bids) and _has_midpoint_orders(asks)
-
-
-def _has_priced_orders(half: Half) -> bool:
-    return max(half.all_or_none.best.rank, max(half.hidden.best.rank, half.pegs.best.rank)) != NONE
 
 
 def _has_midpoint_orders(half: Half) -> bool:

@@ -11,7 +11,7 @@ from shards.engine.complex_matching import cost_in_leg_books, first_contra
 from shards.engine.matching import match, match_as_sized, would_fill_whole
 from shards.engine.opening import admit_next, open_next
 from shards.engine.order import NONE, Order, older, oldest_first
-from shards.engine.rematching import first_to_rematch, follow_nbbo
+from shards.engine.rematching import first_to_rematch, follow_nbbo, is_inert
 from shards.engine.root import Root
 from shards.engine.strategies import close
 from shards.engine.strategy import Strategy, Wing
@@ -30,6 +30,13 @@ def settle(root: Root, changed: Book | None) -> None:
         for strategy in root.spreads.ready:
             _put_to_rest(root, strategy)
         root.spreads.ready.clear()
+
+
+def settle_if_need_be(root: Root, changed: Book) -> None:
+    if root.astir or (changed.watched and not is_inert(changed)):
+        settle(root, changed)
+    elif changed.watched:
+        changed.see_nbbo(root.feed_live)
 
 
 def _step(root: Root) -> bool:
