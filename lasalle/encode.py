@@ -14,6 +14,7 @@ from lasalle import fields
 from lasalle import records as r
 from lasalle.encode_operator import encode_operators
 from lasalle.encode_orders import encode_auction, encode_order, encode_quotes
+from lasalle.encode_plain import encode_plain
 from lasalle.errors import Refusal, shown
 from lasalle.fields import Command, optional_qty, whole
 from lasalle.legs import Leg, write_legs
@@ -81,7 +82,10 @@ def encode_commands(commands: list[Any], firm: str | None) -> bytes:
                 check_name(named, "firm")
                 if firm is not None and named != firm:
                     raise Refusal(r.NOT_ALLOWED, f"this connection is firm {shown(firm)}, not {shown(named)}")
-            _encode(out, command, firm is None)
+            if not (
+                isinstance(command, dict) and encode_plain(out, command, len(command) - (0 if named is None else 1))
+            ):
+                _encode(out, command, firm is None)
         except Refusal as refusal:
             _refuse(out, command if isinstance(command, dict) else {}, refusal)
     return out.getvalue()

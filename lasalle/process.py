@@ -33,6 +33,7 @@ class Lifeline:
         self.stopping = False
         self.orphaned = False
         self.venue_ready = False
+        self.readable: list[Any] = []
         self._socket = socket.socket(fileno=fd)
         self._socket.setblocking(False)
         self._state: dict[str, Any] = {}
@@ -57,12 +58,17 @@ class Lifeline:
         self._listen()
 
     def wait(self, sockets: list[Socket], patience_ms: float | None = None) -> bool:
-        """Wait for a frame, but no longer than until the next tick. True when one is due."""
+        """Wait for a frame, but no longer than until the next tick. True when one is due.
+
+        `readable` then has those of the sockets that may have one.
+        """
         left_ms = max(0.0, 1000 * (self._tick_at - time.monotonic()))
         timeout_ms = left_ms if patience_ms is None else min(left_ms, patience_ms)
+        self.readable = sockets
         if timeout_ms > 0:
             watched: list[tuple[Any, int]] = [(one, _READABLE) for one in [*sockets, self._socket.fileno()]]
             ready = zmq.zmq_poll(watched, math.ceil(timeout_ms))
+            self.readable = [one for one, _ in ready]
             if ready and isinstance(ready[-1][0], int):
                 self._listen()
         if time.monotonic() < self._tick_at:

@@ -13,9 +13,9 @@ from librt.strings import BytesWriter, read_i64_le
 from mypy_extensions import i64
 
 from lasalle import records as r
-from lasalle.decode import decode_events
 from lasalle.errors import LaSalleError
 from lasalle.frames import Positions, pack_events
+from lasalle.render import render_events
 from router.connection import Connection, Sent
 
 _CATCH_UP_SIZE: Final = 1 << 20  # Of journal, for one connection in one turn.
@@ -182,10 +182,9 @@ class Delivery:
             receiver.done_told = receiver.done
         if receiver.binary:
             return pack_events(receiver.done_told, positions, parts)
-        events = decode_events(b"".join(parts), self._firm_names)
-        if receiver.resumable:
-            events.append({"event": "progress", "done": receiver.done_told, "positions": positions})
-        return orjson.dumps(events, option=orjson.OPT_NON_STR_KEYS)
+        progress = {"event": "progress", "done": receiver.done_told, "positions": positions}
+        last = orjson.dumps(progress, option=orjson.OPT_NON_STR_KEYS) if receiver.resumable else b""
+        return render_events(b"".join(parts), self._firm_names, last)
 
 
 def _topic(kind: i64) -> i64:

@@ -43,25 +43,33 @@ def serve(router: Router, sockets: Sockets, lifeline: Lifeline) -> None:
     while not lifeline.stopping:
         clients = sockets.clients if router.wants_frames() else []
         ticked = lifeline.wait([sockets.workers, sockets.control, *sockets.feeds, *clients], router.patience_ms())
-        for address, frames, _ in messages(sockets.workers):
-            router.worker_frame(address, frames[0])
-        for number, socket in enumerate(clients):
-            for address, frames, keyholder in messages(socket, keyed[number]):
-                router.client_frame((number, address), _only(frames), keyholder)
-        for number, feed in enumerate(sockets.feeds):
-            for _ in range(_MOST_SUBSCRIPTIONS_AT_ONCE):
-                if not has_frame(feed):
-                    break
-                router.subscriptions.hear(number, feed.recv())
         asked = False
-        for address, frames, _ in messages(sockets.control):
-            control.frame(address, frames[-1])
-            asked = True
+        for socket in lifeline.readable:
+            if socket is sockets.workers:
+                for address, frames, _ in messages(socket):
+                    router.worker_frame(address, frames[0])
+            elif socket in clients:
+                number = clients.index(socket)
+                for address, frames, keyholder in messages(socket, keyed[number]):
+                    router.client_frame((number, address), _only(frames), keyholder)
+            elif socket in sockets.feeds:
+                _hear_subscriptions(router, socket, sockets.feeds.index(socket))
+            elif socket is sockets.control:
+                for address, frames, _ in messages(socket):
+                    control.frame(address, frames[-1])
+                    asked = True
         router.turn()
         control.turn()
         if ticked or asked or not lifeline.venue_ready:
             shards = router.placement.needed_shards()
             lifeline.tell(shards=shards, steady=control.is_steady(), disk_error=router.registry.disk_error)
+
+
+def _hear_subscriptions(router: Router, feed: Socket, number: int) -> None:
+    for _ in range(_MOST_SUBSCRIPTIONS_AT_ONCE):
+        if not has_frame(feed):
+            return
+        router.subscriptions.hear(number, feed.recv())
 
 
 def _only(frames: list[bytes]) -> bytes | Refusal:

@@ -16,6 +16,14 @@ def rest(root: Root, order: Order) -> None:
     place(root, order, queue, queue.last)
 
 
+def rest_displayed(root: Root, order: Order) -> None:
+    """`rest`, for the plain order that most are."""
+    queue = order.half.lit.level(order.rank)
+    queue.insert(order, queue.last)
+    if not order.indexed:
+        root.orders.add(order)
+
+
 def rest_in_turn(root: Root, order: Order) -> None:
     """Put an order behind those that are older."""
     queue = order.half.queue_for(order)

@@ -11,15 +11,18 @@ from shards.engine.root import Root
 from shards.engine.strategy_checks import price_fault
 
 
+def is_plainly_acceptable(root: Root, order: Order) -> bool:
+    """A short cut through the checks below, for an order that has nothing to them but a price and an id."""
+    book = order.half.book
+    if order.flags or order.type != r.LIMIT or order.tif >= r.OPENING or book.held_up or root.tape.guarded:
+        return False
+    price = order.rank * order.half.sign
+    return price % book.settings.tick(price) == 0 and root.orders.twin(order) is None
+
+
 def is_acceptable(root: Root, order: Order, data: bytes, at: i64) -> bool:
     if order.rank != ANY and not is_on_tick(root, order, order.price(), data, at, "price"):
         return False
-    if order.flags or order.tif >= r.OPENING or order.half.book.held_up or root.tape.guarded:
-        return _passes_every_check(root, order, data, at)
-    return is_free(root, order, data, at)
-
-
-def _passes_every_check(root: Root, order: Order, data: bytes, at: i64) -> bool:
     if is_stop(i64(order.type)) and not is_on_tick(root, order, order.rare().price2, data, at, "stop_price"):
         return False
     return (

@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from lasalle import records as r
 from lasalle.terms import is_stop
 from shards.engine import auctions, leg_orders
-from shards.engine.actions import cancel, lift, rest, trade
+from shards.engine.actions import cancel, lift, rest, rest_displayed, trade
 from shards.engine.auction import Auction
 from shards.engine.balance import await_repeat, leave
 from shards.engine.complex_matching import wing_of
@@ -24,7 +24,9 @@ def arrive(root: Root, order: Order) -> None:
     order.turn = root.next_turn()
     book = order.half.book
     plain = order.type == r.LIMIT and order.flags == 0 and order.stp == 0 and order.tif != r.FOK
-    if plain and ((not book.watched and book.settings.plain) or _reaches_nothing(order)):
+    if plain and order.tif <= r.GTC and _reaches_nothing(order) and order.rank + order.half.opposite.away < 0:
+        rest_displayed(root, order)
+    elif plain and not book.watched and book.settings.plain:
         _match_displayed(root, order)
         if order.leaves:
             leave(root, order, NONE, False)

@@ -51,12 +51,15 @@ class Engine:
         while self._adopted:
             self._follow_schedule(self.roots.get(self._adopted.pop(0)))
         at: i64 = 0
+        root: Root | None = None
         while at < len(data):
             self.at = at
             head = read_i64_le(data, at)
             op = head & 0xFF
             if op < r.INTERNAL_OPS:
-                root = self._root(read_i64_le(data, at + r.AT_ROOT))
+                word = read_i64_le(data, at + r.AT_ROOT)
+                if root is None or root.word != word:
+                    root = self._root(word)
                 session = tape.session
                 if root is not None and (session == 0 or root.is_new(session, read_i64_le(data, at + r.AT_SEQ))):
                     root.messages += 1

@@ -10,7 +10,7 @@ from lasalle.legs import most_units, read_legs
 from lasalle.terms import is_stop
 from shards.engine import auctions, leg_orders
 from shards.engine.actions import cancel, lift, reduce
-from shards.engine.admission import is_acceptable, is_on_tick, is_within_limits, suits_strategy
+from shards.engine.admission import is_acceptable, is_on_tick, is_plainly_acceptable, is_within_limits, suits_strategy
 from shards.engine.arrival import arrive
 from shards.engine.order import ANY, NONE, Order
 from shards.engine.pegs import follow_lift
@@ -25,7 +25,7 @@ _UNKNOWN: Final = "id names no live order of this firm on this root"
 
 def enter_order(root: Root, data: bytes, at: i64) -> None:
     order = order_from(root, data, at)
-    if is_acceptable(root, order, data, at):
+    if is_plainly_acceptable(root, order) or is_acceptable(root, order, data, at):
         accept(root, order)
     settle_if_need_be(root, order.half.book)
 

@@ -14,10 +14,8 @@ from shards.engine.tally import Tally
 _MIX: Final = 0x2545F4914F6CDD1D
 
 
-def _hash(firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> i64:
-    if id1 != 0:
-        id0 += (((id4 * _MIX + id3) * _MIX + id2) * _MIX + id1) * _MIX
-    return scatter(id0 + firm * _MIX)
+def _long_hash(firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> i64:
+    return scatter(id0 + ((((id4 * _MIX + id3) * _MIX + id2) * _MIX + id1) + firm * _MIX) * _MIX)
 
 
 @final
@@ -31,23 +29,32 @@ class Index:
         self.count: i64 = 0
 
     def find(self, firm: i64, data: bytes, id_at: i64) -> Order | None:
-        id0 = read_i64_le(data, id_at)
-        id1 = read_i64_le(data, id_at + 8)
-        id2 = read_i64_le(data, id_at + 16)
-        id3 = read_i64_le(data, id_at + 24)
-        id4 = read_i64_le(data, id_at + 32)
-        return self._find(_hash(firm, id0, id1, id2, id3, id4), firm, id0, id1, id2, id3, id4)
+        id0, id1 = read_i64_le(data, id_at), read_i64_le(data, id_at + 8)
+        if id1 != 0:
+            rest = read_i64_le(data, id_at + 16), read_i64_le(data, id_at + 24), read_i64_le(data, id_at + 32)
+            return self._find_long(firm, id0, id1, rest[0], rest[1], rest[2])
+        return self._find_short(scatter(id0 + firm * _MIX), firm, id0)
 
     def is_taken(self, order: Order) -> bool:
         return self.twin(order) is not None
 
     def twin(self, order: Order) -> Order | None:
         """The live order that has a new one's id. Every order is asked this before it is added."""
-        order.hash = _hash(order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
-        return self._find(order.hash, order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
+        if order.id1 != 0:
+            order.hash = _long_hash(order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
+            return self._find_long(order.firm, order.id0, order.id1, order.id2, order.id3, order.id4)
+        order.hash = scatter(order.id0 + order.firm * _MIX)
+        return self._find_short(order.hash, order.firm, order.id0)
 
-    def _find(self, hashed: i64, firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> Order | None:
+    def _find_short(self, hashed: i64, firm: i64, id0: i64) -> Order | None:
+        """An id of one word."""
         order = self._slots[hashed & (len(self._slots) - 1)]
+        while order is not None and (order.id0 != id0 or order.firm != firm or order.id1 != 0):
+            order = order.chained
+        return order
+
+    def _find_long(self, firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> Order | None:
+        order = self._slots[_long_hash(firm, id0, id1, id2, id3, id4) & (len(self._slots) - 1)]
         while order is not None:
             if order.id0 == id0 and order.firm == firm and order.id1 == id1:  # noqa: SIM102
                 if order.id2 == id2 and order.id3 == id3 and order.id4 == id4:

@@ -49,9 +49,9 @@ class Order:
         self.firm = firm
         self.id0 = read_i64_le(data, id_at)
         self.id1 = read_i64_le(data, id_at + 8)
-        self.id2 = read_i64_le(data, id_at + 16)
-        self.id3 = read_i64_le(data, id_at + 24)
-        self.id4 = read_i64_le(data, id_at + 32)
+        self.id2: i64 = 0
+        self.id3: i64 = 0
+        self.id4: i64 = 0
         self.side = u8((head >> 8) & 0xFF)  # As marked: a short sale stays one (2.13).
         self.type = u8((head >> 16) & 0xFF)
         self.tif = u8((head >> 24) & 0xFF)
@@ -71,6 +71,10 @@ class Order:
         self.legs: bytes | None = None  # If it is complex: its LEG records, as they were written.
         self._rare: Rare | None = None
         self.chained: Order | None = None  # The next order in its slot of the index.
+        if self.id1 != 0:  # An id is padded with zeros, so otherwise these are too.
+            self.id2 = read_i64_le(data, id_at + 16)
+            self.id3 = read_i64_le(data, id_at + 24)
+            self.id4 = read_i64_le(data, id_at + 32)
 
     def head(self) -> i64:
         codes = i64(self.side) << 8 | i64(self.type) << 16 | i64(self.tif) << 24 | i64(self.capacity) << 32

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import OrderedDict
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Final, final
 
+import orjson
 from librt.strings import BytesWriter
 from mypy_extensions import i64
 
@@ -12,7 +14,7 @@ from lasalle import records as r
 from lasalle.settings import DEFAULT_SETTINGS, Defaults
 from lasalle.symbols import format_symbol
 from lasalle.table import Table
-from shards.engine.book import Book
+from shards.engine.book import Book, Half
 from shards.engine.index import Index
 from shards.engine.order import Order
 from shards.engine.quote_guard import QuoteGuard
@@ -91,6 +93,13 @@ class Root:
             self.books.append(book)
             self._stock = book if series == 0 else self._stock
         return book
+
+    def half(self, series: i64, head: i64) -> Half:
+        """Where an order belongs, by the first word of its record."""
+        book = self._stock
+        if series != 0 or book is None:
+            book = self.book(series)
+        return book.bids if head & 0xFF00 == 0 else book.asks
 
     def unsettle(self, book: Book) -> None:
         if not book.unsettled and (book.series == 0 or book.bids.undisplayed + book.asks.undisplayed > 0):
@@ -174,4 +183,10 @@ def _settings_of(word: i64, file: Defaults, of_root: dict[str, Any], series: i64
     named = DEFAULT_SETTINGS | file.get("*", {}) | file.get(format_symbol(word) + "*", {}) | of_root
     if series != r.STRATEGY:
         named |= file.get(format_symbol(word, series), {}) | own
-    return Settings(named, series != 0)
+    return _shared(orjson.dumps(named), series != 0)
+
+
+@lru_cache(maxsize=1024)
+def _shared(named: bytes, option: bool) -> Settings:
+    """Most books have the same settings, and one object for all of them stays in the processor's cache."""
+    return Settings(orjson.loads(named), option)

@@ -20,7 +20,11 @@ _AT_SAVED_ID: Final = 56
 
 def order_from(root: Root, data: bytes, at: i64) -> Order:
     """From a command."""
-    order = _new_order(root, root.tape.firm, read_i64_le(data, at + r.AT_SERIES), data, at, r.AT_ID)
+    head, series = read_i64_le(data, at), read_i64_le(data, at + r.AT_SERIES)
+    if series == r.STRATEGY:
+        order = _complex_order(root, root.tape.firm, data, at, r.AT_ID)
+    else:
+        order = Order(root.half(series, head), root.tape.firm, head, data, at + r.AT_ID)
     sizes = read_i64_le(data, at + r.AT_QTY)
     order.leaves = sizes & r.LOW_HALF
     price2 = read_i64_le(data, at + r.AT_PRICE2)
@@ -55,7 +59,11 @@ def tag(root: Root, order: Order) -> None:
 
 def read_order(root: Root, data: bytes, at: i64, rare_words: i64 = RARE_WORDS) -> Order:
     """From what `Order.save` wrote."""
-    order = _new_order(root, read_i64_le(data, at + 16), read_i64_le(data, at + 8), data, at, _AT_SAVED_ID)
+    head, series, firm = read_i64_le(data, at), read_i64_le(data, at + 8), read_i64_le(data, at + 16)
+    if series == r.STRATEGY:
+        order = _complex_order(root, firm, data, at, _AT_SAVED_ID)
+    else:
+        order = Order(root.half(series, head), firm, head, data, at + _AT_SAVED_ID)
     order.rank = read_i64_le(data, at + 24)
     order.leaves = read_i64_le(data, at + 32)
     order.filled = read_i64_le(data, at + 40)
@@ -69,15 +77,10 @@ def read_order(root: Root, data: bytes, at: i64, rare_words: i64 = RARE_WORDS) -
     return order
 
 
-def _new_order(root: Root, firm: i64, series: i64, data: bytes, at: i64, id_offset: i64) -> Order:
-    """From a command or a saved order, both of which start with its terms and are followed by any legs."""
-    head = read_i64_le(data, at)
-    buying = head & 0xFF00 == 0
-    if series != r.STRATEGY:
-        book = root.book(series)
-        return Order(book.bids if buying else book.asks, firm, head, data, at + id_offset)
-    legs = legs_after(data, at)
-    order = Order(wing_for(root, legs, buying).half, firm, head | r.COMPLEX << 48, data, at + id_offset)
+def _complex_order(root: Root, firm: i64, data: bytes, at: i64, id_offset: i64) -> Order:
+    """From a command or a saved order, both of which start with its terms and are followed by its legs."""
+    legs, head = legs_after(data, at), read_i64_le(data, at) | r.COMPLEX << 48
+    order = Order(wing_for(root, legs, data[at + r.AT_SIDE] == r.BUY).half, firm, head, data, at + id_offset)
     order.legs = legs
     return order
 

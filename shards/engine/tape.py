@@ -48,8 +48,13 @@ class Tape:
         """An event for the owner of an order."""
         book = order.half.book
         out = self.out
-        head = kind | i64(order.side) << 8 | code << 16 | order.firm << 32
-        r.begin(out, head, book.root, book.series, price, ref, qty | order.leaves << 32)
+        # Word by word, since every command comes through here and a call would cost as much as three of them.
+        write_i64_le(out, kind | i64(order.side) << 8 | code << 16 | order.firm << 32)
+        write_i64_le(out, book.root)
+        write_i64_le(out, book.series)
+        write_i64_le(out, price)
+        write_i64_le(out, ref)
+        write_i64_le(out, qty | order.leaves << 32)
         order.write_id(out)
         write_i64_le(out, self.time)
         if order.legs is not None and kind != r.FILL:
