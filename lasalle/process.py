@@ -11,6 +11,8 @@ from typing import Any, Final
 import orjson
 import zmq
 
+from lasalle import pauses
+
 TICK_S: Final = 0.25
 
 # What the supervisor says.
@@ -39,6 +41,7 @@ class Lifeline:
         self._state: dict[str, Any] = {}
         self._beat_at = 0.0
         self._tick_at = 0.0
+        pauses.note_collections()
         signal.signal(signal.SIGTERM, lambda *_: setattr(self, "stopping", True))
 
     def alive(self) -> None:
@@ -54,7 +57,7 @@ class Lifeline:
     def _beat(self) -> None:
         self._beat_at = time.monotonic()
         with suppress(OSError):
-            self._socket.send(orjson.dumps(self._state) + b"\n")
+            self._socket.send(orjson.dumps(self._state | {"pauses_ms": pauses.longest_ms}) + b"\n")
         self._listen()
 
     def wait(self, sockets: list[Socket], patience_ms: float | None = None) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from lasalle.pauses import pausing
 from shards.engine.engine import Engine
 from shards.storage.disk import Disk, RealDisk
 from shards.storage.journal import SEGMENT_SIZE, Journal
@@ -72,21 +73,21 @@ class Keeper:
         self._job: Job | None = None
         self._tried_at = max(self._snapshots.positions(), default=0)
         self._interval = 0
-        self._tidy()
+        self._tidy(journal.disk)
+        self._set_interval()
 
     def tend(self, engine: Engine, stamp: int) -> None:
         """Call only when the engine stands at the end of the journal."""
         if self._job is not None and self._job.finished():
             self._job = None
-            self._tidy()
+            self._set_interval()
         end = self._journal.end
         if self._job is None and end - self._tried_at >= self._interval:
             self._tried_at = end
             try:
-                self._journal.sync()
-                self._job = self._background(
-                    lambda disk: Snapshots(disk, self._journal.folder).write(engine, end, stamp)
-                )
+                with pausing("snapshot"):
+                    self._journal.sync()
+                    self._job = self._background(lambda disk: self._snapshot(disk, engine, end, stamp))
             except OSError as error:
                 log.warning("could not start a snapshot: %s", error)
 
@@ -100,12 +101,21 @@ class Keeper:
                 self._snapshots.write(engine, self._journal.end, stamp, alive)
         except OSError as error:
             log.warning("could not write a snapshot; the next start replays the journal: %s", error)
-        self._tidy()
+        self._tidy(self._journal.disk)
 
-    def _tidy(self) -> None:
-        self._snapshots.tidy()
+    def _snapshot(self, disk: Disk, engine: Engine, end: int, stamp: int) -> None:
+        """In the background, since removing large files takes time too."""
+        Snapshots(disk, self._journal.folder).write(engine, end, stamp)
+        self._tidy(disk)
+
+    def _tidy(self, disk: Disk) -> None:
+        snapshots = Snapshots(disk, self._journal.folder)
+        snapshots.tidy()
+        positions = snapshots.positions()
+        if positions and self._retention.keep_size is not None:
+            Journal(disk, self._journal.folder).prune(min(positions[0], self._journal.end - self._retention.keep_size))
+
+    def _set_interval(self) -> None:
         positions = self._snapshots.positions()
         size = self._journal.disk.size(self._snapshots.path(positions[-1])) if positions else 0
         self._interval = max(self._retention.snapshot_size, 2 * size)
-        if positions and self._retention.keep_size is not None:
-            self._journal.prune(self._retention.keep_size, positions[0])

@@ -128,7 +128,7 @@ class Child:
     def describe(self) -> dict[str, Any]:
         told: dict[str, Any] = {
             name: self.state[name]
-            for name in ("disk_error", "commands_failed", "file", "sessions")
+            for name in ("disk_error", "commands_failed", "file", "sessions", "pauses_ms")
             if name in self.state
         }
         pid = self.process and self.process.pid

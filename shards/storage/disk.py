@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Final, Protocol
 
-_MOST_OPEN: Final = 8
+_MOST_OPEN: Final = 2  # Whoever last closes a removed file waits while it is freed.
 
 
 class Disk(Protocol):

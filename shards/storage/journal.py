@@ -95,10 +95,10 @@ class Journal:
             self.disk.sync(self._path)
             self._unsynced = False
 
-    def prune(self, keep_size: int, needed_from: int) -> None:
-        """Remove the oldest segments, as long as `keep_size` bytes and all from `needed_from` remain."""
+    def prune(self, needed_from: int) -> None:
+        """Remove the segments that lie wholly before a position."""
         for base, following in pairwise(self.segments()):
-            if following <= min(needed_from, self.end - keep_size):
+            if following <= needed_from:
                 self.disk.remove(self.path(base))
 
     def _trim(self) -> None:

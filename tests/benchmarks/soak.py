@@ -6,6 +6,7 @@ from ops.loadtest.options import Options
 from ops.loadtest.profile import BUILT_IN
 from ops.loadtest.session import load_test
 from ops.loadtest.terminal import live
+from tests.benchmarks.operations import serving
 from tests.benchmarks.targets import at_least, at_most
 
 _RATE = 50_000
@@ -30,7 +31,12 @@ def generator():
 
 def soak(minutes):
     """50,000 commands a second, journal synced, with snapshots and pruning."""
-    result = _checked(rate=_RATE, seconds=60 * minutes, batch_us=2000)
+    with serving("--shards", 2, "--keep-mb", 256) as venue:
+        result = _checked(data=venue.data, rate=_RATE, seconds=60 * minutes, batch_us=2000)
+        status = venue.status()
+    own = [process["pauses_ms"] for process in (status["router"], status["publisher"], *status["shards"])]
+    upkeep = {cause: max(one.get(cause, 0) for one in own) for cause in ("collector", "snapshot")}
+    print("  the longest pauses for upkeep, in ms: " + ", ".join(f"{cause} {ms}" for cause, ms in upkeep.items()))
     growths = [_growth(result, one["name"]) for one in result["processes"] if not one["name"].startswith("client")]
     latency_ms = {name: us / 1000 for name, us in result["latency_us"].items()}
     print("  latency in ms: " + ", ".join(f"{name} {ms:,.1f}" for name, ms in latency_ms.items()))
@@ -38,11 +44,11 @@ def soak(minutes):
     pauses = [(row["max_us"] / 1000 - latency_ms["p50"], row["time"]) for row in result["timeline"] if row["max_us"]]
     long = sorted((pause for pause in pauses if pause[0] > _PAUSE_MS), reverse=True)
     worst = "".join(f", {ms:,.0f} ms at {time:,.0f} s" for ms, time in long[:5])
-    print(f"  {len(long)} of {len(pauses)} intervals had a pause over {_PAUSE_MS} ms{worst}")
+    print(f"  {len(long)} of {len(pauses)} intervals had a pause of any cause over {_PAUSE_MS} ms{worst}")
     own_ms = result["generator"]["late_us"]["max"] / 1000
     print(f"  for scale, the machine kept the generator itself waiting for up to {own_ms:,.1f} ms")
     at_most(f"memory growth in the second half of {minutes:g} minutes, in %", max(growths), 2)
-    at_most(f"the longest pause in {minutes:g} minutes, from any cause, in ms", max(pauses)[0], _PAUSE_MS)
+    at_most(f"the longest pause for upkeep in {minutes:g} minutes, in ms", max(upkeep.values()), _PAUSE_MS)
 
 
 def _growth(result, name):

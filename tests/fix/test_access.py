@@ -10,6 +10,7 @@ import pytest
 
 from lasalle import LaSalleError
 from lasalle.credentials import PASSWORD, hash_password, is_password, read_credentials, set_credential
+from lasalle.keys import FIRM_KEY, issue_key
 from ops.venue.fix import Passwords, checked_address
 from ops.venue.plan import Plan
 from router.fix.server import MAX_CONNECTIONS
@@ -145,3 +146,14 @@ def test_idle_connections_and_a_reader_that_has_stopped_hold_nobody_up(fix_venue
         for line in idle:
             line.close()
     assert [slow.receive()[11] for _ in range(count)] == [str(number) for number in range(count)]
+
+
+def test_a_venue_with_keys_asks_fix_for_a_password_and_then_trades(serve, client, tmp_path):
+    issue_key(tmp_path / "data", "ANN", FIRM_KEY, tmp_path / "ann.key")
+    venue = serve("--shards", 1, "--fix", "127.0.0.1:0")
+    assert client(venue, "BOB").connect().show(35) == "35=5"
+    set_credential(venue.data, "ANN", PASSWORD, hash_password(SECRET))
+    ann = client(venue)
+    ann.connect(f"554={SECRET}")
+    ann.send("D|11=1|55=XYZ|54=1|38=1|40=2|44=10")
+    assert ann.receive().show(11, 150) == "11=1 150=0"
