@@ -1,66 +1,53 @@
 """A file that lists an option chain: OSI symbols, or columns that make them."""
 
-from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Final
 
+from lasalle.cells import capitals, parse_date
 from lasalle.errors import LaSalleError, shown
+from lasalle.sheets import Sheet
 from lasalle.symbols import format_symbol, option_symbol, parse_symbol
-from lasalle.textfiles import Sheet
+from lasalle.textfiles import read_lines
 
-_COLUMNS: Final = (
-    ("root", "underlying", "underlying_symbol", "symbol", "ticker"),
-    ("expiry", "expiration", "expiration_date"),
-    ("right", "type", "option_type", "put_call", "call_put"),
-    ("strike", "strike_price"),
-)
-_SYMBOL_COLUMNS: Final = ("contractsymbol", "option_symbol", "osi", "symbol")
-_TITLE_ROWS: Final = 20
+_NAMES: Final = {
+    "symbol": ("contract_symbol", "option_symbol", "osi", "osi_symbol", "occ_symbol", "raw_symbol", "symbol", "ticker"),
+    "root": ("root", "underlying", "underlying_symbol", "symbol", "ticker"),
+    "expiry": ("expiry", "expiration", "expiration_date", "expiry_date", "exdate"),
+    "right": ("right", "option_type", "put_call", "call_put", "cp_flag", "type"),
+    "strike": ("strike", "strike_price"),
+}
+_TERMS: Final = ("expiry", "right", "strike")
+_ADVICE: Final = "give OSI symbols, or the columns root, expiry, right, strike"
 
 
 def read_chain(path: Path) -> list[str]:
     """Its series, and their stocks."""
-    sheet = Sheet(path)
-    columns: list[int] | None = None
-    symbols: dict[str, None] = {}
-    for number, cells in enumerate(sheet):
-        if columns is None and not _is_series(cells[0]):
-            columns = _find_columns([cell.lower().replace(" ", "_") for cell in cells])
-            if number > _TITLE_ROWS:
-                break
-            continue
-        columns = columns or [0]
-        try:
-            root, series = parse_symbol(_symbol(sheet, cells, columns))
-        except ValueError as error:
-            raise sheet.error(error) from None
-        symbols |= dict.fromkeys([format_symbol(root), format_symbol(root, series)])
-    if not symbols:
-        raise LaSalleError(f"{path} lists no series: give OSI symbols, or the columns root, expiry, right, strike")
-    return list(symbols)
+    sheet = Sheet(path, read_lines(path), _NAMES)
+    symbols: dict[tuple[int, int], None] = {}
+    if sheet.start(lambda found: "symbol" in found or found.keys() >= {"root", *_TERMS}, _starts_with_series):
+        sheet.columns = sheet.columns or {"symbol": 0}
+        for root, series in sheet.read(partial(_series, sheet), ["strike"]):
+            symbols[root, 0] = symbols[root, series] = None
+    if not any(series for _, series in symbols):
+        cause = "" if sheet.columns else f" ({sheet.no_header(('root', *_TERMS))})"
+        raise LaSalleError(f"{path} lists no series: {_ADVICE}{cause}")
+    return [format_symbol(*symbol) for symbol in symbols]
 
 
-def _is_series(cell: str) -> bool:
+def _starts_with_series(cells: list[str]) -> bool:
     """Loosely, so that a first symbol with a slip in it is an error and not a title."""
-    return len(cell) > 10 and cell[-6:].isdecimal() and cell.replace(" ", "").replace(".", "").isalnum()
+    text = "".join(cells[:1]).replace(" ", "").replace(".", "")
+    return len(text) > 10 and sum(map(str.isdecimal, text[-16:])) > 10 and text.isalnum()
 
 
-def _find_columns(names: list[str]) -> list[int] | None:
-    def find(aliases: tuple[str, ...]) -> list[int]:
-        return [names.index(alias) for alias in aliases if alias in names][:1]
-
-    parts = [at for aliases in _COLUMNS for at in find(aliases)]
-    return find(_SYMBOL_COLUMNS[:-1]) or (parts if len(parts) == len(_COLUMNS) else find(_SYMBOL_COLUMNS)) or None
-
-
-def _symbol(sheet: Sheet, cells: list[str], columns: list[int]) -> str:
-    if max(columns) >= len(cells):
-        raise ValueError(f"the row has only {len(cells)} cells")
-    if len(columns) == 1:
-        return cells[columns[0]].upper()
-    root, expiry, right, strike = (cells[at] for at in columns)
-    try:
-        day = date.fromisoformat(expiry.replace("T", " ").split(" ")[0].replace("/", "-"))
-    except ValueError:
-        raise ValueError(f"expiry must be a date as YYYY-MM-DD, not {shown(expiry)}") from None
-    return option_symbol(root.upper(), day, right, sheet.number(strike))
+def _series(sheet: Sheet, cells: list[str]) -> tuple[int, int]:
+    row = {field: cells[at] for field, at in sheet.columns.items()}
+    lacking = [field for field in _TERMS if field not in row]
+    if len(lacking) == len(_TERMS) or _starts_with_series([row.get("symbol", "")]):
+        return parse_symbol(capitals(row["symbol"]))
+    if lacking:
+        raise ValueError(f"{shown(row['symbol'])} is no OSI symbol, and the header lacks {', '.join(lacking)}")
+    root = capitals(row["root"] if "root" in row else row["symbol"])
+    expiry, strike = parse_date(row["expiry"], "expiry"), sheet.notation.decimal(row["strike"])
+    return parse_symbol(option_symbol(root, expiry, row["right"].removesuffix("s"), strike))

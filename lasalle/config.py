@@ -1,6 +1,5 @@
 """A venue's configuration file."""
 
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,13 +11,13 @@ from librt.strings import BytesWriter
 
 from lasalle import records as r
 from lasalle.chains import read_chain
-from lasalle.errors import LaSalleError
 from lasalle.risk import Limits, check_limits
 from lasalle.schedule import Schedule
-from lasalle.settings import Defaults, check_settings, unknown
+from lasalle.settings import DEFAULT_SETTINGS, Defaults, check_settings, unknown
+from lasalle.spelling import fold_keys, respell_settings, respell_symbol
 from lasalle.symbols import format_symbol, parse_root, parse_symbol
 from lasalle.terms import check_name
-from lasalle.textfiles import read_lines
+from lasalle.tomlfiles import read_toml
 
 _KEYS: Final = ("symbols", "chains", "settings", "roots", "series", "firms", "schedule")
 
@@ -36,40 +35,54 @@ class Config:
 
 
 def load_config(path: Path) -> Config:
-    try:
-        return _parse(tomllib.loads("".join(read_lines(path))), path.parent)
-    except ValueError as error:
-        raise LaSalleError(f"{path}: {error}") from None
+    return read_toml(path, lambda document: _parse(document, path.parent))
 
 
 def _parse(document: dict[str, Any], folder: Path) -> Config:
     for key in document:
+        if key in DEFAULT_SETTINGS:
+            raise ValueError(f"{key} is a setting: put it under the heading [settings]")
         if key not in _KEYS:
             raise ValueError(unknown("key", key, _KEYS))
-    config = Config()
-    if "settings" in document:
-        config.defaults["*"] = _settings("settings", document["settings"])
-    for root, settings in _table(document, "roots").items():
-        config.defaults[format_symbol(parse_root(root)) + "*"] = _settings(f"roots.{root}", settings)
-    for symbol, settings in _table(document, "series").items():
-        config.defaults[format_symbol(*parse_symbol(symbol))] = _settings(f"series.{symbol}", settings, True)
+    config = Config(_defaults(document))
     for firm, limits in _table(document, "firms").items():
         with _in(f"firms.{firm}", limits):
-            config.limits[check_name(firm, "a firm's name").decode()] = check_limits(limits)
+            config.limits[check_name(firm, "a firm's name").decode()] = check_limits(respell_settings(limits))
     if "schedule" in document:
         with _in("schedule", document["schedule"]):
-            Schedule(document["schedule"])
-            config.schedule = orjson.loads(orjson.dumps(document["schedule"]))  # TOML's dates and times become text.
+            schedule = fold_keys(document["schedule"])
+            Schedule(schedule)
+            config.schedule = orjson.loads(orjson.dumps(schedule))  # TOML's dates and times become text.
     if "symbols" in document:
         if not isinstance(document["symbols"], list):
             raise ValueError('symbols must be a list, such as ["AAPL", "MSFT"]')
-        config.listed = [format_symbol(*parse_symbol(symbol)) for symbol in document["symbols"]]
+        config.listed = [_symbol(symbol) for symbol in document["symbols"]]
     if "chains" in document:
         if not isinstance(document["chains"], list) or not all(isinstance(name, str) for name in document["chains"]):
             raise ValueError('chains must be a list of files, such as ["goog.csv"]')
         chains = [symbol for name in document["chains"] for symbol in read_chain(folder / name)]
         config.listed = (config.listed or []) + chains
     return config
+
+
+def _defaults(document: dict[str, Any]) -> Defaults:
+    found = [("*", "settings", document["settings"])] if "settings" in document else []
+    for root, settings in _table(document, "roots").items():
+        found.append((format_symbol(parse_root(respell_symbol(root))) + "*", f"roots.{root}", settings))
+    found += [
+        (_symbol(symbol), f"series.{symbol}", settings) for symbol, settings in _table(document, "series").items()
+    ]
+    defaults: Defaults = {}
+    for name, where, settings in found:
+        with _in(where, settings):
+            if name in defaults:
+                raise ValueError(f"{name.rstrip('*')} has a table already: keep one")
+            defaults[name] = check_settings(respell_settings(settings), not name.endswith("*"))
+    return defaults
+
+
+def _symbol(written: object) -> str:
+    return format_symbol(*parse_symbol(respell_symbol(written)))
 
 
 def _table(document: dict[str, Any], key: str) -> dict[str, Any]:
@@ -79,15 +92,14 @@ def _table(document: dict[str, Any], key: str) -> dict[str, Any]:
     return table
 
 
-def _settings(where: str, settings: object, one_series: bool = False) -> dict[str, Any]:
-    with _in(where, settings):
-        return check_settings(settings, one_series)
-
-
 @contextmanager
 def _in(where: str, table: object) -> Iterator[None]:
     if not isinstance(table, dict):
         raise ValueError(f"[{where}] must be a table of settings")
+    inner = [name for name, value in table.items() if isinstance(value, dict)]
+    if inner and "." in where:
+        kind, name = where.split(".", 1)
+        raise ValueError(f'a name with a dot in it needs quotes: write [{kind}."{name}.{inner[0]}"]')
     try:
         yield
     except ValueError as error:

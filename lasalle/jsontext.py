@@ -1,4 +1,4 @@
-"""Reading a frame or a line of JSON so that one bad value spoils only its own command."""
+"""Reading a frame or a line of JSON so that one bad value spoils only its own command, and writing it back."""
 
 import json
 import re
@@ -48,3 +48,12 @@ def _decimal(digits: str) -> Decimal:
 
 def _whole(digits: str) -> int | Decimal:
     return int(digits) if len(digits) < 40 else Decimal(digits)
+
+
+def write_json(value: object) -> str:
+    """Text that `parse_commands` reads as the same value, also where orjson would refuse or round it."""
+    if isinstance(value, dict):
+        return "{" + ",".join([f"{json.dumps(name)}:{write_json(part)}" for name, part in value.items()]) + "}"
+    if isinstance(value, list):
+        return "[" + ",".join(map(write_json, value)) + "]"
+    return str(value) if isinstance(value, Decimal) else json.dumps(value)

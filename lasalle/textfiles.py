@@ -1,29 +1,36 @@
-"""The one place where a user's file is opened, unpacked, decoded and split into rows."""
+"""The one place where a user's file is opened, unpacked, decoded and split into lines."""
 
 import bz2
 import codecs
-import csv
 import gzip
 import io
 import lzma
-import re
 import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain, islice
+from functools import partial
 from pathlib import Path
 from typing import IO, Final, cast
 
-from lasalle.errors import LaSalleError, shown
+from lasalle.errors import LaSalleError
 
 Progress = Callable[[int], None]  # Told how many bytes of the file have been read.
 
 MAX_LINE_SIZE: Final = 16 << 20
-_HEADER_WITHIN_LINES: Final = 20
-_GROUPED: Final = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 _UNREADABLE: Final = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
+_WORKBOOK: Final = "a spreadsheet's workbook: save the sheet as CSV"
+_NOT_TEXT: Final = (  # Where a signature lies, what it is, and what to say.
+    (0, b"\x28\xb5\x2f\xfd", "compressed with Zstandard: unpack it with `zstd -d`"),
+    (0, b"7z\xbc\xaf", "a 7-Zip archive: unpack it"),
+    (257, b"ustar\0", "a tar archive: unpack it"),
+    (257, b"ustar  \0", "a tar archive: unpack it"),
+    (0, b"\x1f\x8b", "compressed twice: unpack it once"),
+    (0, b"\xd0\xcf\x11\xe0", _WORKBOOK),
+    (0, b"PAR1\x15", "Parquet: save it as CSV"),
+    *((0, b"DBN" + bytes([version]), "Databento's binary encoding: convert it to CSV") for version in (1, 2, 3)),
+)
 
 
 class FileError(LaSalleError):
@@ -52,12 +59,25 @@ def _unpacked(path: Path, raw: io.BufferedReader, stack: ExitStack) -> io.Buffer
     elif magic.startswith(b"BZh"):
         inner = stack.enter_context(bz2.BZ2File(raw))
     elif magic.startswith(b"PK\x03\x04"):
-        archive = stack.enter_context(zipfile.ZipFile(raw))
-        names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        inner = stack.enter_context(_only_member(path, raw))
+    return cast(io.BufferedReader, inner)
+
+
+def _only_member(path: Path, raw: io.BufferedReader) -> IO[bytes]:
+    if not raw.seekable():
+        raise LaSalleError(f"cannot read {path}: a zip cannot come through a pipe, so give its path")
+    try:
+        archive = zipfile.ZipFile(raw)
+        names = [name for name in archive.namelist() if not name.endswith(("/", ".DS_Store"))]
+        names = [name for name in names if "__MACOSX" not in name]
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            raise LaSalleError(f"{path} is {_WORKBOOK}")
         if len(names) != 1:
             raise LaSalleError(f"{path} must hold one file, not {len(names)}: unpack the one you mean")
-        inner = stack.enter_context(archive.open(names[0]))
-    return cast(io.BufferedReader, inner)
+        return archive.open(names[0])
+    except (RuntimeError, ValueError) as error:  # A password, a rare method, or damage to its directory.
+        cause = "it needs a password" if "password" in str(error) else error
+        raise LaSalleError(f"cannot read {path}: {cause}") from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -66,12 +86,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_lines(path: Path, progress: Progress | None = None) -> Iterator[str]:
-    """Every line, with its ending. A byte that cannot be decoded becomes U+FFFD, which no field accepts."""
+    """Every line, with its ending."""
     with _opened(path) as (raw, file):
-        text = io.TextIOWrapper(file, _encoding(file.peek(4)[:4]), errors="replace")
-        number = 0
-        while line := text.readline(MAX_LINE_SIZE + 1):
-            number += 1
+        text = _decoded(path, file)
+        for number, line in enumerate(iter(partial(text.readline, MAX_LINE_SIZE + 1), ""), 1):
             if len(line) > MAX_LINE_SIZE:
                 raise FileError(path, number, f"the line is longer than {MAX_LINE_SIZE >> 20} MiB")
             if progress and number % 4096 == 0 and raw.seekable():
@@ -79,7 +97,18 @@ def read_lines(path: Path, progress: Progress | None = None) -> Iterator[str]:
             yield line
 
 
+def _decoded(path: Path, file: io.BufferedReader) -> io.TextIOWrapper:
+    start = file.peek(512)
+    for offset, signature, what in _NOT_TEXT:
+        if start.startswith(signature, offset):
+            raise LaSalleError(f"{path} is {what}")
+    encoding = _encoding(start[:4])
+    return io.TextIOWrapper(file, encoding, errors=__name__ if encoding == "utf-8-sig" else "replace")
+
+
 def _encoding(start: bytes) -> str:
+    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+        return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if start[1::2] == b"\0\0":
@@ -87,57 +116,10 @@ def _encoding(start: bytes) -> str:
     return "utf-16-be" if start[0::2] == b"\0\0" else "utf-8-sig"
 
 
-class Sheet:
-    """The rows of a delimited file, trimmed, without the blank ones."""
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """No field takes a letter outside ASCII, so the wrong code page cannot change a value. Its spaces still count."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
-    def __init__(self, path: Path, progress: Progress | None = None) -> None:
-        self.path = path
-        lines = read_lines(path, progress)
-        start = list(islice(lines, _HEADER_WITHIN_LINES))
-        # Commas come last, since they may be decimal commas among the other delimiters.
-        fitting = (mark for mark in "\t|;" if sum(line.count(mark) >= 3 for line in start) * 2 > len(start) - 3)
-        self.delimiter = next((mark for mark in fitting if any(mark in line for line in start)), ",")
-        self._reader = csv.reader(chain(start, lines), delimiter=self.delimiter, skipinitialspace=True)
 
-    def __iter__(self) -> Iterator[list[str]]:
-        try:
-            for row in self._reader:
-                cells = [cell.strip() for cell in row]
-                if any(cells):
-                    yield cells
-        except csv.Error as error:
-            raise self.error(error) from None
-
-    def error(self, cause: object) -> FileError:
-        """For the row that was read last."""
-        return FileError(self.path, self._reader.line_num, cause)
-
-    def header(self, is_header: Callable[[list[str]], bool], expected: str) -> list[str]:
-        """Skip any title, and return the names of the columns in lower case."""
-        for cells in islice(self, _HEADER_WITHIN_LINES):
-            names = [re.sub(r"[ -]+", "_", cell.lower()) for cell in cells]
-            if is_header(names):
-                return names
-        raise LaSalleError(f"{self.path} has no header with the columns {expected}")
-
-    def number(self, cell: str) -> str:
-        """A number without currency sign or grouping, and with a decimal point."""
-        cell = cell.removeprefix("$")
-        if "," not in cell:
-            return cell
-        grouped = _GROUPED.fullmatch(cell)
-        if grouped and (self.delimiter == "," or "." in cell or cell.count(",") > 1):
-            return cell.replace(",", "")
-        if grouped:
-            raise ValueError(f"the comma in {shown(cell)} may mark decimals or thousands: write it without")
-        return cell.replace(",", ".")
-
-    def whole(self, cell: str, field: str) -> int:
-        if cell.isascii() and cell.isdigit() and len(cell) < 20:
-            return int(cell)
-        if self.delimiter != "," and re.fullmatch(r"[1-9][0-9]{0,2}\.000", cell):
-            raise ValueError(f"the point in {field} {shown(cell)} may mark decimals or thousands: write it without")
-        digits, _, fraction = self.number(cell).partition(".")
-        if not re.fullmatch("-?[0-9]{1,19}", digits) or fraction.strip("0"):
-            raise ValueError(f"{field} must be a whole number, not {shown(cell)}")
-        return int(digits)
+codecs.register_error(__name__, _as_windows_text)

@@ -1,33 +1,32 @@
 """Files of venue quotes, read as AWAY records. docs/data.md lists the layouts."""
 
+import logging
+import re
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from lasalle import records as r
-from lasalle.errors import shown
+from lasalle.cells import EMPTY, capitals, parse_date
+from lasalle.errors import LaSalleError, shown
 from lasalle.prices import parse_price
+from lasalle.sheets import Sheet
 from lasalle.symbols import parse_symbol
 from lasalle.terms import check_name
-from lasalle.textfiles import Progress, Sheet
-from nbbo.times import parse_time, trading_day
+from lasalle.textfiles import Progress, read_lines
+from nbbo.layouts import SIZES, Layout, databento_price, open_quotes, parse_columns
+from nbbo.times import is_plausible, parse_time, trading_day
 
-_COLUMNS: Final = {
-    "time": ("time_m", "time", "dt", "timestamp"),
-    "date": ("date",),
-    "symbol": ("symbol", "sym_root", "ticker"),
-    "suffix": ("sym_suffix",),
-    "venue": ("venue", "ex", "exchange"),
-    "bid": ("bid", "bid_price"),
-    "ask": ("ask", "ofr", "offer", "ask_price"),
-    "bid_size": ("bid_size", "bidsize", "bidsiz"),
-    "ask_size": ("ask_size", "asksize", "asksiz", "ofrsiz"),
-    "condition": ("qu_cond",),
-}
-_REQUIRED: Final = ("time", "symbol", "venue", "bid", "ask")
+log = logging.getLogger(__name__)
+
 _FIRM_CONDITIONS: Final = ("A", "B", "H", "O", "R", "W", "Y")  # Under any other, TAQ withdraws the quote.
 _LOT: Final = 100
+_SHARES_FROM: Final = date(2025, 11, 3).toordinal()  # The consolidated tapes have given sizes in shares since.
+_WITH_SUFFIX: Final = re.compile(r"([A-Z]+)(?: +|[-/])([A-Z]+)")
 _AWAY: Final = struct.Struct("<qqqqqii40sq")
 
 
@@ -37,60 +36,106 @@ class Row(NamedTuple):
     records: bytes
 
 
-def read_quotes(path: Path, progress: Progress | None = None) -> Iterator[Row]:
-    """Each record's sequence number is its place in this stream."""
-    sheet = Sheet(path, progress)
-    names = sheet.header(lambda names: set(_REQUIRED) <= _find_columns(names).keys(), ", ".join(_REQUIRED))
-    reader = _Reader(sheet, names)
-    for cells in sheet:
-        try:
-            yield reader.row(cells)
-        except ValueError as error:
-            raise sheet.error(error) from None
+def read_quotes(path: Path, progress: Progress | None = None, columns: str = "") -> Iterator[Row]:
+    """Each record's sequence number is its place in this stream. `columns` is as for `parse_columns`."""
+    try:
+        layout = parse_columns(columns)
+    except ValueError as error:
+        raise LaSalleError(f"--columns: {error}") from None
+    sheet = open_quotes(path, read_lines(path, progress), layout)
+    # The reader checks for short rows itself, since a trailer may be one.
+    yield from filter(None, sheet.read(_Reader(sheet, layout).row, ("bid", "ask", *SIZES), least=1))
 
 
-def _find_columns(names: list[str]) -> dict[str, int]:
-    found = {field: [name for name in aliases if name in names] for field, aliases in _COLUMNS.items()}
-    return {field: names.index(present[0]) for field, present in found.items() if present}
+@lru_cache(maxsize=1 << 16)
+def _symbol(name: str, suffix: str) -> tuple[int, int]:
+    name = capitals(name if suffix in EMPTY or suffix.lower() == "nan" else f"{name}.{suffix}")
+    found = _WITH_SUFFIX.fullmatch(name)
+    return parse_symbol(f"{found[1]}.{found[2]}" if found else name)
+
+
+@lru_cache(maxsize=1024)
+def _venue(name: str) -> bytes:
+    return check_name(capitals(name), "venue", r.VENUE_SIZE)
+
+
+def _lot_on(day: int) -> int:
+    return _LOT if day < _SHARES_FROM else 1
+
+
+def _day_in_name(path: Path) -> int:
+    with suppress(ValueError, IndexError):
+        return parse_date(re.findall("(?<![0-9])[0-9]{8}(?![0-9])", path.name)[-1], "date").toordinal()
+    return 0
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, names: list[str]) -> None:
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self._sheet = sheet
-        self._columns = _find_columns(names)
-        self._least = 1 + max(at for field, at in self._columns.items() if field != "suffix")
-        self._most = len(names)
-        self._lot = _LOT if "bidsiz" in names else 1
+        self._layout = layout
+        self._columns = list(sheet.columns.items())
+        self._least = 1 + max(at for field, at in self._columns if field != "suffix")
         self._days: dict[tuple[int, int], tuple[int, dict[bytes, None]]] = {}
+        self._named_day = _day_in_name(sheet.path)
+        self._trailers = 0
+        self._rows = 0  # Since the last trailer.
         self._seq = 0
 
-    def row(self, cells: list[str]) -> Row:
-        if len(cells) < self._least or any(cells[self._most :]):
-            raise ValueError(f"the row has {len(cells)} cells, but the header has {self._most}")
-        named = {field: cells[at] for field, at in self._columns.items() if at < len(cells)}
-        dated = named.get("date") and ":" in named["time"][:3]
-        time = parse_time(f"{named['date']} {named['time']}" if dated else named["time"])
-        suffix = named.get("suffix")
-        symbol = parse_symbol((f"{named['symbol']}.{suffix}" if suffix else named["symbol"]).upper())
-        venue = check_name(named["venue"].upper(), "venue", r.VENUE_SIZE)
-        bid, bid_size = self._side(named, "bid")
-        ask, ask_size = self._side(named, "ask")
+    def row(self, cells: list[str]) -> Row | None:
+        layout = self._layout
+        if layout.daily_taq and cells[0].upper() == "END":
+            self._trailer(cells)
+            return None
+        if len(cells) < self._least:
+            raise ValueError(f"the row has {len(cells)} cells, but the header has {len(self._sheet.header)}")
+        named = {field: cells[at] for field, at in self._columns if at < len(cells)}
+        time = parse_time(named["time"], named.get("date", layout.date), layout.unit, layout.zone)
+        if not self._seq and not layout.unit and ":" not in named["time"] and not is_plausible(time):
+            advice = "say which with --columns unit:ms (or s, us, ns, hhmmss)"
+            raise ValueError(f"time {shown(named['time'])} may be in one of several units: {advice}")
+        day = trading_day(time)
+        symbol = _symbol(named.get("symbol", layout.symbol), named.get("suffix", ""))
+        venue = _venue(named.get("venue", layout.venue))
+        lot = layout.lot or _lot_on(day or self._named_day)
+        bid, ask = self._price(named["bid"], "bid"), self._price(named["ask"], "ask")
+        sizes = [self._size(named.get(field, ""), field, lot) for field in SIZES]
         if named.get("condition", "R").upper() not in _FIRM_CONDITIONS:
             bid = ask = 0
-        withdrawn = self._overnight(symbol, venue, trading_day(time))
-        return Row(time, withdrawn + self._record(symbol, venue, bid, ask, bid_size, ask_size))
+        self._rows += 1
+        withdrawn = self._overnight(symbol, venue, day or -self._trailers)
+        return Row(time, withdrawn + self._record(symbol, venue, bid, ask, *sizes))
 
-    def _side(self, named: dict[str, str], field: str) -> tuple[int, int]:
-        price = parse_price(self._sheet.number(named[field]) or "0", field)
-        size = self._sheet.whole(named.get(f"{field}_size") or "0", f"{field}_size") * self._lot
+    def _price(self, cell: str, field: str) -> int:
+        if cell in EMPTY:
+            return 0
+        notation = self._sheet.notation
+        if self._layout.databento:
+            price = databento_price(notation, cell, field)
+        else:
+            price = parse_price(notation.decimal(cell), field)
         if price < 0:
-            raise ValueError(f"{field} must not be negative, but is {shown(named[field])}")
+            raise ValueError(f"{field} must not be negative, but is {shown(cell)}")
+        return price
+
+    def _size(self, cell: str, field: str, lot: int) -> int:
+        size = 0 if cell in EMPTY else self._sheet.notation.whole(cell, field) * lot
         if not 0 <= size <= r.MAX_QTY:
-            raise ValueError(f"{field}_size must be from 0 to {r.MAX_QTY:,}, not {size}")
-        return price, size
+            raise ValueError(f"{field} must be from 0 to {r.MAX_QTY:,}, not {size}")
+        return size
+
+    def _trailer(self, cells: list[str]) -> None:
+        """Daily TAQ's last line: END, the date and the number of rows."""
+        written, count = [*cells, "", ""][1:3]
+        if re.fullmatch("[0-9]{8}", written) and not self._layout.lot and not self._layout.date:
+            lot = _lot_on(parse_date(written, "the trailer's date").toordinal())
+            if lot != _lot_on(self._named_day):
+                raise ValueError(f"on {written} a size was in lots of {lot}, so read it again with --columns lot:{lot}")
+        if count.isdecimal() and count.lstrip("0") != str(self._rows).lstrip("0"):
+            log.warning("%s", self._sheet.error(f"the trailer counts {count} rows, but there were {self._rows}"))
+        self._trailers, self._rows = self._trailers + 1, 0
 
     def _overnight(self, symbol: tuple[int, int], venue: bytes, day: int) -> bytes:
-        last_day, venues = self._days.get(symbol, (-1, {}))
+        last_day, venues = self._days.get(symbol) or (None, {})
         if day == last_day:
             venues[venue] = None
             return b""

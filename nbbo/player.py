@@ -16,7 +16,7 @@ _ROWS_AT_ONCE: Final = 1024
 
 
 class Player:
-    def __init__(self, path: Path, speed: float, session: int, played: int, gate: Gate) -> None:
+    def __init__(self, path: Path, speed: float, session: int, played: int, gate: Gate, columns: str = "") -> None:
         """`speed` 1 is the recorded pace and 0 the fastest. `played` records were published before a restart."""
         self.rows = 0
         self.ended: str | None = None
@@ -25,7 +25,7 @@ class Player:
         self._sender = r.signal(r.SENDER, price=session)
         self._played = played
         self._gate = gate
-        self._source: Iterator[Row] = read_quotes(path)
+        self._source: Iterator[Row] = read_quotes(path, columns=columns)
         self._next: Row | None = None
         self._began_ns: tuple[int, int] | None = None  # On our clock, and on the file's.
 

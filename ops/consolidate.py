@@ -15,10 +15,10 @@ from nbbo.files import read_quotes
 HEADER: Final = "time,symbol,bid,bid_size,ask,ask_size\n"
 
 
-def consolidate(path: Path, every_row: bool, progress: Progress | None = None) -> Iterator[str]:
+def consolidate(path: Path, every_row: bool, progress: Progress | None = None, columns: str = "") -> Iterator[str]:
     """Lines of CSV. No field can hold a comma, a quote or a formula."""
     consolidator = Consolidator()
-    for row in read_quotes(path, progress):
+    for row in read_quotes(path, progress, columns):
         best = consolidator.instrument(row.records, 0)
         if best is None:
             raise LaSalleError(f"{path} has more than {consolidator.capacity:,} symbols")

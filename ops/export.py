@@ -1,6 +1,7 @@
 """`lasalle export`: stored orders and trades as CSV or JSON Lines."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, Final, TextIO
 
@@ -20,6 +21,8 @@ TRADE_COLUMNS: Final = (
 )
 _ORDER_EVENTS: Final = ("accepted", "replaced", "fill", "canceled", "routed", "manual", "released", "rejected")
 _USERS_TEXT: Final = ("firm", "id", "venue", "message", "buy_firm", "buy_id", "sell_firm", "sell_id")
+# Where decimals have commas, a spreadsheet starts a new cell at each semicolon, whatever our quotes say.
+_BEFORE_A_FORMULA: Final = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@'])""")
 
 
 def order_rows(blocks: Iterable[list[Event]]) -> Iterator[Row]:
@@ -75,4 +78,4 @@ def _leg_text(leg: Row) -> str:
 
 def _as_text(text: str | None) -> str | None:
     """A spreadsheet would run a cell that starts like a formula. One apostrophe comes off to give the original."""
-    return f"'{text}" if text and text.lstrip()[:1] in ("=", "+", "-", "@", "'") else text
+    return text and _BEFORE_A_FORMULA.sub("'", text)

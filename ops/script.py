@@ -1,44 +1,15 @@
-"""Running a file of JSON commands, in this process or through a venue."""
+"""Running a file's commands, in this process or through a venue."""
 
 from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
-from typing import Final, NamedTuple
 
 from lasalle import Client
+from lasalle.commandfiles import Line
 from lasalle.decode import Event
 from lasalle.encode import DEFAULT_FIRM
-from lasalle.jsontext import parse_commands
-from lasalle.textfiles import FileError, Progress, read_lines
 from shards import Exchange
 
 Emit = Callable[[list[Event]], None]
-
-_CHUNK_SIZE: Final = 1 << 18
-
-
-class Line(NamedTuple):
-    number: int
-    text: bytes
-    commands: list[object]
-
-
-def read_script(path: Path, progress: Progress | None = None) -> Iterator[list[Line]]:
-    """In chunks. From standard input each line is one, so that a program can hold a dialogue."""
-    chunk: list[Line] = []
-    size = 0
-    for number, line in enumerate(read_lines(path, progress), 1):
-        text = line.strip().encode()
-        if text == b"[" and number == 1:  # Read by lines, only its last command would be valid.
-            raise FileError(path, 1, "this is one JSON array over many lines: write one command a line")
-        if text:
-            chunk.append(Line(number, text, parse_commands(text)))
-            size += len(text)
-        if chunk and (size >= _CHUNK_SIZE or str(path) == "-"):
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
 
 
 class _Numbering:
@@ -85,7 +56,7 @@ def run_through(operator: Client, chunks: Iterable[list[Line]], emit: Emit) -> N
 
 
 def _frames(chunk: list[Line]) -> Iterator[tuple[bytes, int]]:
-    """The lines as they were written, so that the venue reads them itself. Objects share a frame."""
+    """The lines as text, so that the venue reads them itself. Objects share a frame."""
     objects: list[bytes] = []
     for line in [*chunk, None]:
         if line and line.text.startswith(b"{") and _is_flat(line.commands[0]):

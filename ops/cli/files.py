@@ -4,16 +4,35 @@ import sys
 from dataclasses import asdict
 from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final
 
 import orjson
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from lasalle.decode import Event
 from ops.cli.common import DEFAULT_DATA, AsJson, ConfigFile, Data, print_json, progress_bar, size_of
 from router.registry import MAX_SHARDS
 
-Script = Annotated[Path, Argument(metavar="FILE", help="Commands as JSON Lines, or - for standard input.")]
+Script = Annotated[Path, Argument(metavar="FILE", help="Commands as JSON Lines or CSV, or - for standard input.")]
+_COLUMNS_HELP: Final = (
+    'For a quote file in a layout of its own, such as "time=Stamp,bid=Best Bid,venue:NYSE". FIELD=COLUMN names the '
+    "column of time, date, symbol, suffix, venue, bid, ask, bid_size, ask_size or condition. NAME:VALUE gives the "
+    "whole file a symbol, venue, date, lot, unit or zone."
+)
+
+
+def _check_columns(text: str) -> str:
+    if text:
+        from nbbo.layouts import parse_columns
+
+        try:
+            parse_columns(text)
+        except ValueError as error:
+            raise BadParameter(str(error)) from None
+    return text
+
+
+Columns = Annotated[str, Option("--columns", metavar="MAP", callback=_check_columns, help=_COLUMNS_HELP)]
 
 
 def _print_events(events: list[Event]) -> None:
@@ -33,12 +52,13 @@ def run(
 
     Example: lasalle run examples/silent-mid.jsonl
     """
+    from lasalle.commandfiles import read_script
     from lasalle.config import Config, load_config
     from ops import script
     from shards import Exchange
 
     with progress_bar("running", size_of(file), prints=True) as progress:
-        chunks = script.read_script(file, progress)
+        chunks = read_script(file, progress)
         if shards is None:
             script.run_here(Exchange(config, simulate_away=simulate_away), chunks, _print_events)
             return
@@ -59,16 +79,18 @@ def send(file: Script, data: Data = DEFAULT_DATA) -> None:
 
     Example: lasalle send examples/silent-mid.jsonl --data venue
     """
+    from lasalle.commandfiles import read_script
     from ops import script
     from ops.venue.remote import Remote
 
     with progress_bar("sending", size_of(file), prints=True) as progress, Remote(data).operator() as operator:
-        script.run_through(operator, script.read_script(file, progress), _print_events)
+        script.run_through(operator, read_script(file, progress), _print_events)
 
 
 def nbbo(
-    file: Annotated[Path, Argument(metavar="FILE", help="Venue quotes: TAQ from WRDS, or plain CSV.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="Venue quotes: Daily TAQ, WRDS, Databento or plain CSV.")],
     every_row: Annotated[bool, Option("--every-row", help="A row for each row of the file, changed or not.")] = False,
+    columns: Columns = "",
 ) -> None:
     """Consolidate venue quotes, and print the NBBO as CSV.
 
@@ -77,7 +99,7 @@ def nbbo(
     from ops.consolidate import HEADER, consolidate
 
     with progress_bar("consolidating", size_of(file), prints=True) as progress:
-        lines = consolidate(file, every_row, progress)
+        lines = consolidate(file, every_row, progress, columns)
         first = list(islice(lines, 1))  # A file that cannot be read prints nothing.
         sys.stdout.writelines(chain([HEADER], first, lines))
 

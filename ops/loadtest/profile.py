@@ -1,7 +1,6 @@
 """What a load test sends: the built-in profiles, and reading one from TOML."""
 
 import math
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -9,8 +8,9 @@ from typing import Any, Final, Self
 
 from lasalle.errors import LaSalleError, shown
 from lasalle.settings import unknown
+from lasalle.spelling import fold_keys
 from lasalle.symbols import parse_root
-from lasalle.textfiles import read_lines
+from lasalle.tomlfiles import read_toml
 
 MAX_ROOTS: Final = 10_000
 _OPTION_ROOT_SIZE: Final = 6
@@ -83,10 +83,7 @@ def find_profile(name: str) -> Profile:
     path = Path(name)
     if not path.exists() and not path.suffix:
         raise LaSalleError(unknown("profile", name, BUILT_IN) + " (or give the path of a TOML file)")
-    try:
-        return _parse(tomllib.loads("".join(read_lines(path))), path)
-    except ValueError as error:
-        raise LaSalleError(f"{path}: {error}") from None
+    return read_toml(path, lambda document: _parse(document, path))
 
 
 def _parse(document: dict[str, Any], path: Path) -> Profile:
@@ -94,6 +91,7 @@ def _parse(document: dict[str, Any], path: Path) -> Profile:
         raise ValueError('the file sets nothing: start it with a line such as base = "stocks"')
     _check_keys("key", document, _KEYS)
     base = document.pop("base", "stocks")
+    base = base.strip().lower() if isinstance(base, str) else base
     if not isinstance(base, str) or base not in BUILT_IN:
         raise ValueError(unknown("base", base, BUILT_IN))
     if "file" in document and (drawn := sorted(set(document) - {"file", "burst"})):
@@ -158,7 +156,7 @@ def _check_fit(profile: Profile) -> None:
 def _table(key: str, value: object) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise ValueError(f"{key} must be a table, under the heading [{key}]")
-    return value
+    return fold_keys(value)
 
 
 def _check_keys(kind: str, table: dict[str, Any], known: Sequence[str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""One client's lap from a file: JSON Lines commands, LOBSTER messages or Databento MBO.
+"""One client's lap from a file: commands as JSON Lines or CSV, LOBSTER messages or Databento MBO.
 
 Each client plays the whole file on roots of its own, and cancels what is left before it starts again.
 """
@@ -9,22 +9,19 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
-from lasalle import records as r
+from lasalle.commandfiles import holds_commands, read_script, refusal_of
 from lasalle.commands import Command
-from lasalle.encode import encode_commands
 from lasalle.errors import LaSalleError
 from lasalle.symbols import format_symbol, parse_symbol
-from lasalle.textfiles import FileError, read_lines
+from lasalle.textfiles import FileError
 from ops.loadtest.profile import MAX_ROOTS, root_name
 from ops.loadtest.tape import Entry, Tape, id_of, record
 from ops.replay.databento import is_databento, read_databento
 from ops.replay.lobster import read_lobster
 from ops.replay.steps import SYMBOL, Check, Execution
-from ops.script import read_script
 
 MAX_COMMANDS: Final = 1_000_000
 _PLAYED: Final = ("order", "cancel", "replace", "auction", "respond")
-_TELLING_LINES: Final = 20
 _STEP: Final = 0.25 / MAX_COMMANDS  # In laps. Only the order of the times matters.
 
 
@@ -43,12 +40,12 @@ def read_tape(path: Path, client: int, clients: int, binary: bool) -> Tape:
 
 
 def _commands(path: Path) -> Iterator[Command]:
-    start = [line.strip() for line in islice(read_lines(path), _TELLING_LINES)]
-    if not any(start) or any(line.startswith(("{", "[")) for line in start):
+    databento = is_databento(path)
+    if not databento and holds_commands(path):
         yield from _script(path)
         return
     yield {"op": "configure", "root": SYMBOL, "set": {"stock_tick": "0.0001"}}
-    for step in (read_databento if is_databento(path) else read_lobster)(path, None, None):
+    for step in (read_databento if databento else read_lobster)(path, None, None):
         if not isinstance(step, Check):
             yield step.command if isinstance(step, Execution) else step
 
@@ -58,9 +55,8 @@ def _script(path: Path) -> Iterator[Command]:
         for line in chunk:
             commands: list[Any] = line.commands
             for command in commands:
-                records = encode_commands([command], None)
-                if records[r.SIZE] == r.REFUSE:
-                    raise FileError(path, line.number, r.read_text(records, r.SIZE).decode())
+                if refusal := refusal_of(command):
+                    raise FileError(path, line.number, refusal)
                 yield {name: value for name, value in command.items() if value is not None}
 
 

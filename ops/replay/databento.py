@@ -1,43 +1,38 @@
 """Databento MBO and MBP files, as CSV."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Final
 
+from lasalle.cells import EMPTY
 from lasalle.commands import Command, Side, cancel, order, replace
-from lasalle.errors import LaSalleError, shown
-from lasalle.prices import format_price, parse_price
-from lasalle.textfiles import Progress, Sheet
-from ops.replay.steps import SYMBOL, Check, Levels, Step, lower
+from lasalle.errors import shown
+from lasalle.prices import format_price
+from lasalle.sheets import Sheet
+from lasalle.textfiles import Progress, read_lines
+from nbbo.layouts import databento_price
+from ops.replay.steps import SYMBOL, Check, Levels, Step, check_order, lower
 
 _MBO: Final = ("action", "side", "price", "size", "order_id", "sequence")
-_MBP: Final = ("sequence", "bid_px_00", "bid_sz_00", "ask_px_00", "ask_sz_00")
-_SIDES: Final[dict[str, Side]] = {"B": "buy", "A": "sell"}
-_FIXED_POINT_FROM: Final = 100_000  # Without `pretty_px`, prices are whole numbers of $0.000000001.
-
-Row = dict[str, str]
+_MBO_NAMES: Final = {name: (name,) for name in (*_MBO, "instrument_id")}
+_LEVEL: Final = ("bid_px", "bid_sz", "ask_px", "ask_sz")
+_LEVELS: Final = [f"{part}_{level:02}" for level in range(100) for part in _LEVEL]
+_SIDES: Final[dict[str, Side]] = {"B": "buy", "BID": "buy", "BUY": "buy", "A": "sell", "ASK": "sell", "SELL": "sell"}
 
 
 def is_databento(path: Path) -> bool:
-    with suppress(LaSalleError):
-        return bool(Sheet(path).header(lambda names: "action" in names, ""))
-    return False
+    """Also if it lacks a column, so that the error says which. A file of orders has neither of the last two."""
+    sheet = Sheet(path, read_lines(path), _MBO_NAMES)
+    return sheet.start(lambda found: "action" in found and ("sequence" in found or "instrument_id" in found))
 
 
 def read_databento(path: Path, book: Path | None, progress: Progress | None) -> Iterator[Step]:
     checks = iter(()) if book is None else _checks(book)
     check = next(checks, None)
-    sheet = Sheet(path, progress)
-    totals: dict[str, int] = {}
-    instrument = None
-    for row in _rows(sheet, _MBO):
-        try:
-            if row.get("instrument_id") != (instrument := instrument or row.get("instrument_id")):
-                raise ValueError("this row is of a second instrument: replay takes a file of one")
-            sequence, commands = sheet.whole(row["sequence"], "sequence"), _commands(sheet, row, totals)
-        except ValueError as error:
-            raise sheet.error(error) from None
+    sheet = Sheet(path, read_lines(path, progress), _MBO_NAMES)
+    sheet.require(_MBO)
+    for sequence, commands in sheet.read(_Flow(sheet).row, ("price", "size")):
         while check is not None and check[0] < sequence:
             yield check[1]
             check = next(checks, None)
@@ -47,38 +42,51 @@ def read_databento(path: Path, book: Path | None, progress: Progress | None) -> 
         yield from (later for _, later in checks)
 
 
-def _commands(sheet: Sheet, row: Row, totals: dict[str, int]) -> list[Command]:
-    """An execution is rows T, F and C, and the C alone changes the book."""
-    action, name = row["action"].upper(), row["order_id"]
-    if action in ("T", "F", "N"):
-        return []
-    if action == "R":
-        cancels = [cancel(SYMBOL, live) for live in totals]
-        totals.clear()
-        return cancels
-    size = sheet.whole(row["size"], "size")
-    if action == "C":
-        return [lower(totals, name, size)] if name in totals else []
-    if action not in ("A", "M") or row["side"].upper() not in _SIDES:
-        raise ValueError(f"action {shown(row['action'])} with side {shown(row['side'])} is not one of MBO's")
-    known, price = totals.get(name), format_price(_price(sheet, row["price"]))
-    totals[name] = size
-    if action == "M" and known is not None:
-        return [replace(SYMBOL, name, price=price, qty=size)]
-    return [order(SYMBOL, _SIDES[row["side"].upper()], size, price, id=name)]
+class _Flow:
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._totals: dict[str, int] = {}
+        self._instrument: str | None = None
+
+    def row(self, cells: list[str]) -> tuple[int, list[Command]]:
+        row = {name: cells[at] for name, at in self._sheet.columns.items()}
+        self._instrument = self._instrument or row.get("instrument_id")
+        if row.get("instrument_id") != self._instrument:
+            raise ValueError("this row is of a second instrument: replay takes a file of one")
+        return self._sheet.notation.whole(row["sequence"], "sequence"), self._commands(row)
+
+    def _commands(self, row: dict[str, str]) -> list[Command]:
+        """An execution is rows T, F and C, and the C alone changes the book."""
+        action, totals, notation = row["action"].upper(), self._totals, self._sheet.notation
+        if action in ("T", "F", "N"):
+            return []
+        if action == "R":
+            cancels = [cancel(SYMBOL, live) for live in totals]
+            totals.clear()
+            return cancels
+        name, size = str(notation.whole(row["order_id"], "order_id")), notation.whole(row["size"], "size")
+        if action == "C":
+            return [lower(totals, name, size)] if name in totals else []
+        if action not in ("A", "M") or row["side"].upper() not in _SIDES:
+            raise ValueError(f"action {shown(row['action'])} with side {shown(row['side'])} is not one of MBO's")
+        known, units = totals.get(name), databento_price(notation, row["price"])
+        check_order(size, units)
+        totals[name] = size
+        if action == "M" and known is not None:
+            return [replace(SYMBOL, name, price=format_price(units), qty=size)]
+        return [order(SYMBOL, _SIDES[row["side"].upper()], size, format_price(units), id=name)]
 
 
 def _checks(path: Path) -> Iterator[tuple[int, Check]]:
     """The book at the last row of each sequence number."""
-    sheet = Sheet(path)
+    sheet = Sheet(path, read_lines(path), {name: (name,) for name in ("sequence", *_LEVELS)})
+    sheet.require(("sequence", *_LEVELS[: len(_LEVEL)]))
+    depth = sum(name.startswith("bid_px") for name in sheet.columns)
+    if lacking := [name for name in _LEVELS[: depth * len(_LEVEL)] if name not in sheet.columns]:
+        raise sheet.error(f"column {shown(lacking[0])} is missing")
+    places = [sheet.columns[name] for name in _LEVELS[: depth * len(_LEVEL)]]
     last = None
-    for row in _rows(sheet, _MBP):
-        depth = sum(name.startswith("bid_px_") for name in row)
-        try:
-            sides = _levels(sheet, row, "bid", depth), _levels(sheet, row, "ask", depth)
-            found = sheet.whole(row["sequence"], "sequence"), Check(depth, *sides)
-        except (ValueError, KeyError) as error:
-            raise sheet.error(f"column {error} is missing" if isinstance(error, KeyError) else error) from None
+    for found in sheet.read(partial(_check, sheet, places), _LEVELS):
         if last is not None and last[0] != found[0]:
             yield last
         last = found
@@ -86,20 +94,12 @@ def _checks(path: Path) -> Iterator[tuple[int, Check]]:
         yield last
 
 
-def _levels(sheet: Sheet, row: Row, side: str, depth: int) -> Levels:
-    sizes = [sheet.whole(row[f"{side}_sz_{level:02}"] or "0", "a size") for level in range(depth)]
-    return [(_price(sheet, row[f"{side}_px_{level:02}"]), size) for level, size in enumerate(sizes) if size]
+def _check(sheet: Sheet, places: list[int], cells: list[str]) -> tuple[int, Check]:
+    bids, bid_sizes, asks, ask_sizes = ([cells[at] for at in places[part::4]] for part in range(4))
+    check = Check(len(bids), _levels(sheet, bids, bid_sizes), _levels(sheet, asks, ask_sizes))
+    return sheet.notation.whole(cells[sheet.columns["sequence"]], "sequence"), check
 
 
-def _price(sheet: Sheet, cell: str) -> int:
-    if cell.isdecimal() and int(cell) >= _FIXED_POINT_FROM:
-        return parse_price(f"{cell}e-9")
-    return parse_price(sheet.number(cell))
-
-
-def _rows(sheet: Sheet, needed: tuple[str, ...]) -> Iterator[Row]:
-    names = sheet.header(lambda names: set(needed) <= set(names), ", ".join(needed))
-    for cells in sheet:
-        if len(cells) < len(names) or any(cells[len(names) :]):
-            raise sheet.error(f"the row has {len(cells)} cells, but the header has {len(names)}")
-        yield dict(zip(names, cells, strict=False))
+def _levels(sheet: Sheet, prices: list[str], written: list[str]) -> Levels:
+    sizes = [0 if cell in EMPTY else sheet.notation.whole(cell, "a size") for cell in written]
+    return [(databento_price(sheet.notation, price), size) for price, size in zip(prices, sizes, strict=True) if size]

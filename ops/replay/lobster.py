@@ -1,17 +1,33 @@
 """LOBSTER message and order book files."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from lasalle.commands import Command, Side, cancel, order
 from lasalle.errors import LaSalleError
 from lasalle.prices import format_price
-from lasalle.textfiles import Progress, Sheet
-from ops.replay.steps import SYMBOL, Check, Execution, Step, lower
+from lasalle.sheets import Names, Sheet, has_numbers
+from lasalle.textfiles import Progress, read_lines
+from ops.replay.steps import SYMBOL, Check, Execution, Step, check_order, lower
 
 _ADD, _LOWER, _DELETE, _EXECUTE, _LAST_TYPE = 1, 2, 3, 4, 7
-_COLUMNS: Final = ("type", "order id", "size", "price", "side")
+_MESSAGE: Final = {
+    "type": ("type", "event_type", "event"),
+    "order id": ("order_id", "id"),
+    "size": ("size", "qty", "quantity", "shares", "volume"),
+    "price": ("price",),
+    "side": ("direction", "side", "trade_direction"),
+}
+_NUMBERS: Final = ("type", "order id", "size", "price")
+_SIDES: Final = {"1": 1, "b": 1, "buy": 1, "-1": -1, "s": -1, "sell": -1}
+_TOP: Final = {
+    "ask": ("ask_price_1", "ask_price", "ask_1", "ask"),
+    "ask size": ("ask_size_1", "ask_size"),
+    "bid": ("bid_price_1", "bid_price", "bid_1", "bid"),
+    "bid size": ("bid_size_1", "bid_size"),
+}
 
 
 class _Message(NamedTuple):
@@ -31,6 +47,7 @@ def read_lobster(path: Path, book: Path | None, progress: Progress | None) -> It
     waiting = sorted(missing, reverse=True)
     tops = None if book is None else _tops(book)
     totals: dict[str, int] = {}
+    sizes: dict[int, int] = {}
     for row, message in enumerate(_messages(path, progress)):
         # Ids rise with time, so an order that the file never adds came before any with a higher id.
         due = [message.id] if _ADD < message.type <= _EXECUTE else []
@@ -38,9 +55,11 @@ def read_lobster(path: Path, book: Path | None, progress: Progress | None) -> It
             due.append(waiting.pop())
         for added in [missing.pop(number) for number in due if number in missing] + [message]:
             if added.type == _ADD:
-                totals[str(added.id)] = added.size
+                totals[str(added.id)] = sizes[added.id] = added.size
                 yield added.as_order()
         yield from _change(message, row, totals)
+        if _is_done(sizes, message):
+            totals.pop(str(message.id), None)
         if tops is not None:
             top = next(tops, None)
             if top is None:
@@ -55,59 +74,71 @@ def _change(message: _Message, row: int, totals: dict[str, int]) -> Iterator[Ste
     if message.type == _LOWER and name in totals:
         yield lower(totals, name, message.size)
     elif message.type == _DELETE:
-        totals.pop(name, None)
         yield cancel(SYMBOL, name)
     elif message.type == _EXECUTE:
         incoming = message._replace(side=-message.side).as_order() | {"id": f"row {row}", "tif": "ioc"}
         yield Execution(incoming, name, message.size)
 
 
+def _is_done(sizes: dict[int, int], message: _Message) -> bool:
+    """Follow the open sizes as recorded, and forget an order that this ends, so that memory follows the book."""
+    if message.type == _ADD:
+        sizes[message.id] = message.size
+    elif message.type <= _EXECUTE and message.id in sizes:
+        sizes[message.id] -= message.size
+        if message.type == _DELETE or sizes[message.id] <= 0:
+            del sizes[message.id]
+            return True
+    return False
+
+
 def _never_added(path: Path) -> dict[int, _Message]:
     """The orders that rested before the file begins, each with all the size that the file takes from it."""
-    added: set[int] = set()
+    sizes: dict[int, int] = {}
     missing: dict[int, _Message] = {}
     for message in _messages(path, None):
-        if message.type == _ADD:
-            added.add(message.id)
-        elif message.type <= _EXECUTE and message.id not in added:
+        if _ADD < message.type <= _EXECUTE and message.id not in sizes:
             size = message.size + (missing[message.id].size if message.id in missing else 0)
             missing[message.id] = message._replace(type=_ADD, size=size)
+        _is_done(sizes, message)
     return missing
 
 
-def _numbers(sheet: Sheet) -> Iterator[list[str]]:
-    """The files have no header, but people add one."""
-    started = False
-    for cells in sheet:
-        started = started or sum(cell[-1:].isdecimal() and cell[:1] in "-0123456789" for cell in cells) > 1
-        if started:
-            yield cells
+def _open(path: Path, progress: Progress | None, names: Names, first: int) -> Sheet | None:
+    """The files have no header, but people add one. Without one that we know, the columns are in LOBSTER's order."""
+    sheet = Sheet(path, read_lines(path, progress), names)
+    if not sheet.start(lambda found: len(found) == len(names), has_numbers):
+        return None
+    sheet.columns = sheet.columns or {field: at for at, field in enumerate(names, first)}
+    return sheet
 
 
 def _messages(path: Path, progress: Progress | None) -> Iterator[_Message]:
-    sheet = Sheet(path, progress)
-    message = None
-    for cells in _numbers(sheet):
-        try:
-            if len(cells) < 6:
-                raise ValueError(f"a LOBSTER message has time, {', '.join(_COLUMNS)}; this has {len(cells)} cells")
-            message = _Message(*(sheet.whole(cell, name) for cell, name in zip(cells[1:], _COLUMNS, strict=False)))
-            if not _ADD <= message.type <= _LAST_TYPE or message.side not in (1, -1):
-                raise ValueError("type must be from 1 to 7, and side 1 or -1")
-        except ValueError as error:
-            raise sheet.error(error) from None
-        yield message
-    if message is None:
+    sheet = _open(path, progress, _MESSAGE, 1)
+    if sheet is None:
         raise LaSalleError(f"{path} is neither LOBSTER messages nor Databento MBO: it has no such rows")
+    return sheet.read(partial(_message, sheet), ("size", "price"), least=1)
+
+
+def _message(sheet: Sheet, cells: list[str]) -> _Message:
+    whole, columns = sheet.notation.whole, sheet.columns
+    try:
+        side = _SIDES.get(cells[columns["side"]].lower()) or whole(cells[columns["side"]], "side")
+        kind, number, size, price = [whole(cells[columns[field]], field) for field in _NUMBERS]
+    except IndexError:
+        raise ValueError(f"a LOBSTER message has time, {', '.join(_MESSAGE)}; this has {len(cells)} cells") from None
+    if not _ADD <= kind <= _LAST_TYPE or side not in (1, -1):
+        raise ValueError("type must be from 1 to 7, and side 1 or -1")
+    if kind in (_ADD, _EXECUTE):
+        check_order(size, price)
+    return _Message(kind, number, size, price, side)
 
 
 def _tops(path: Path) -> Iterator[Check]:
-    sheet = Sheet(path)
-    for cells in _numbers(sheet):
-        try:
-            if len(cells) < 4:
-                raise ValueError("a LOBSTER book row starts with ask, ask size, bid and bid size")
-            ask, ask_size, bid, bid_size = (sheet.whole(cell, "each cell") for cell in cells[:4])
-        except ValueError as error:
-            raise sheet.error(error) from None
-        yield Check(1, [(bid, bid_size)] if bid_size else [], [(ask, ask_size)] if ask_size else [])
+    sheet = _open(path, None, _TOP, 0)
+    return iter(()) if sheet is None else sheet.read(partial(_top, sheet), _TOP)
+
+
+def _top(sheet: Sheet, cells: list[str]) -> Check:
+    ask, ask_size, bid, bid_size = [sheet.notation.whole(cells[at], field) for field, at in sheet.columns.items()]
+    return Check(1, [(bid, bid_size)] if bid_size else [], [(ask, ask_size)] if ask_size else [])

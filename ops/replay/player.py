@@ -29,6 +29,8 @@ class Score:
 
 
 def replay(path: Path, book: Path | None, progress: Progress | None = None) -> Score:
+    if str(path) == "-" or path.is_fifo():
+        raise LaSalleError(f"replay reads {path} more than once, so it must be a file and not a pipe")
     steps = (read_databento if is_databento(path) else read_lobster)(path, book, progress)
     any_tick = {"*": {"stock_tick": "0.0001"}}
     with temporary(shards=1, sync="off", defaults=any_tick) as venue, Client(venue.endpoints["orders"]) as client:
@@ -72,5 +74,7 @@ class _Judge:
                 self._maker = event["id"]
             elif event["event"] == "fill" and (execution := self._executions.pop(event["id"], None)):
                 self.score.same_order += (self._maker, event["qty"]) == (execution.maker, execution.qty)
+            elif event["event"] == "canceled":
+                self._executions.pop(event["id"], None)
             elif event["event"] == "rejected" and event["reason"] != "unknown_order":
                 raise LaSalleError(f"the venue refused order {event['id']} of the file: {event['message']}")

@@ -3,6 +3,8 @@
 from typing import Final, NamedTuple
 
 from lasalle.commands import Command, cancel, replace
+from lasalle.prices import MAX_PRICE, format_price
+from lasalle.records import MAX_QTY
 
 SYMBOL: Final = "REPLAY"
 
@@ -26,6 +28,14 @@ class Check(NamedTuple):
 
 
 Step = Command | Execution | Check
+
+
+def check_order(size: int, price: int) -> None:
+    """The venue would refuse it too, but could not name the line."""
+    if not 0 < size <= MAX_QTY:
+        raise ValueError(f"size must be from 1 to {MAX_QTY:,}, not {size}")
+    if not 0 < price <= MAX_PRICE:
+        raise ValueError(f"price must be above zero and at most {format_price(MAX_PRICE)}, not {format_price(price)}")
 
 
 def lower(totals: dict[str, int], name: str, by: int) -> Command:

@@ -1,0 +1,195 @@
+"""The one way to read a table: find where it starts, name its columns, and go through its rows."""
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from itertools import chain, islice, pairwise
+from pathlib import Path
+from typing import Final, TypeVar
+
+from lasalle.cells import Notation, key
+from lasalle.errors import LaSalleError, shown
+from lasalle.textfiles import FileError
+
+T = TypeVar("T")
+Names = Mapping[str, Sequence[str]]  # What each field's column may be called, best first.
+
+DELIMITERS: Final = ",\t;|"
+TITLE_LINES: Final = 100
+SAMPLE_LINES: Final = 200
+_WIDEST_HEADER: Final = 1 << 16
+_SPLIT_NUMBER: Final = re.compile(r"\$?[0-9]+,[0-9]+|\$?[0-9]{1,3},[0-9]{3}\.[0-9]+")
+
+
+def find_columns(cells: list[str], names: Names) -> dict[str, int]:
+    """Where each field is in a header, if it is. A column serves only the first field that asks for it."""
+    keys = [key(cell) for cell in cells]
+    columns: dict[str, int] = {}
+    for field, aliases in names.items():
+        found = (keys.index(name) for name in map(key, aliases) if name and name in keys)
+        if (at := next((at for at in found if at not in columns.values()), None)) is not None:
+            columns[field] = at
+    return columns
+
+
+def has_numbers(cells: list[str]) -> bool:
+    """Whether a row is data and no title. Loosely, so that a first row with a slip in it is an error."""
+    return sum(cell[-1:].isdecimal() and cell[:1] in "-$0123456789" for cell in cells) > 1
+
+
+def splits(line: str) -> list[tuple[str, list[str]]]:
+    """A line's cells under each delimiter, those with the most first."""
+    return sorted(((mark, _split(line, mark)) for mark in DELIMITERS), key=lambda one: -len(one[1]))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    row = next(csv.reader([line[:_WIDEST_HEADER].rstrip("\n")], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in row]
+
+
+class Sheet:
+    def __init__(self, path: Path, lines: Iterator[str], names: Names) -> None:
+        self.path = path
+        self.header: list[str] = []  # As written. Empty if the table has none.
+        self.columns: dict[str, int] = {}
+        self.notation = Notation()
+        self._names = names
+        self._lines = lines
+        self._delimiter = ","
+        self._passed = 0  # The lines before those that `_reader` has read.
+        self._reader = csv.reader(())
+        self._nearest: tuple[int, list[str]] = 0, []  # The line that was most like a header.
+        self._ended = False
+
+    @property
+    def line(self) -> int:
+        """Of the row that was read last."""
+        return self._passed + self._reader.line_num
+
+    def error(self, cause: object) -> FileError:
+        return FileError(self.path, self.line, cause)
+
+    def start(
+        self, is_header: Callable[[dict[str, int]], bool], is_data: Callable[[list[str]], bool] = lambda _: False
+    ) -> bool:
+        """Pass any title, up to a header or a first row of data. The delimiter is the one that makes it so."""
+        for line in islice(self._lines, TITLE_LINES):
+            self._passed += 1
+            for self._delimiter, cells in splits(line):
+                columns = find_columns(cells, self._names)
+                if is_header(columns):
+                    self._take_header(cells, columns)
+                    return True
+                if is_data(cells):
+                    self._lines, self._passed = chain([line], self._lines), self._passed - 1
+                    return True
+                if len(columns) > len(find_columns(self._nearest[1], self._names)):
+                    self._nearest = self._passed, cells
+        return False
+
+    def _take_header(self, cells: list[str], columns: dict[str, int]) -> None:
+        keys = [key(cell) for cell in cells]
+        for at in columns.values():
+            if keys.count(keys[at]) > 1:
+                raise self.error(f"two columns are called {shown(cells[at])}: rename the one that is not meant")
+        self.header, self.columns = cells, columns
+
+    def require(self, fields: Sequence[str], advice: str = "") -> None:
+        """Start at a header with all of these."""
+        if not self.start(lambda columns: columns.keys() >= set(fields)):
+            raise self.no_header(fields, advice)
+
+    def no_header(self, fields: Sequence[str], advice: str = "") -> LaSalleError:
+        line, cells = self._nearest
+        found = find_columns(cells, self._names)
+        message = f"{self.path} has no header with the columns {', '.join(fields)}"
+        if lacking := [field for field in fields if found and field not in found]:
+            guess = self._misspelt(cells, found, lacking)
+            message += f": line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "")
+        return LaSalleError(message + advice)
+
+    def unused(self) -> list[str]:
+        return [cell for at, cell in enumerate(self.header) if cell and at not in self.columns.values()]
+
+    def refuse_misspelt(self, fields: Collection[str], advice: str = "") -> None:
+        """Passing over a column that was meant as an optional field would change the result."""
+        if guess := self._misspelt(self.header, self.columns, [one for one in fields if one not in self.columns]):
+            raise self.error(f"unknown column: {guess}{advice}")
+
+    def _misspelt(self, cells: list[str], columns: dict[str, int], fields: list[str]) -> str | None:
+        known = {key(name) for aliases in self._names.values() for name in aliases}
+        meant = {key(name): field for field in fields for name in self._names[field]}
+        for at, cell in enumerate(cells):
+            close = get_close_matches(key(cell[:50]), meant, n=1, cutoff=0.8)
+            if close and at not in columns.values() and key(cell) not in known:
+                return f"by {shown(cell)}, did you mean {meant[close[0]]}?"
+        return None
+
+    def read(
+        self,
+        parse: Callable[[list[str]], T],
+        numbers: Collection[str],
+        least: int = 0,
+        sample_lines: int = SAMPLE_LINES,
+    ) -> Iterator[T]:
+        """What `parse` makes of each row's trimmed cells. Its ValueError gets the file and line.
+
+        The first cells of the fields in `numbers` settle the notation. A row must reach every field's column, or
+        have `least` cells if that is given.
+        """
+        usual = self._sample(numbers, sample_lines)
+        least = least or 1 + max(self.columns.values())
+        named = max((at + 1 for at, cell in enumerate(self.header) if cell), default=0)
+        last = self.header[named - 1] if named else None
+        for cells in self._rows():
+            try:
+                if len(cells) != named:
+                    self._check_width(cells, least, named, usual)
+                if len(cells) < named or cells[named - 1] != last or not self._repeats_header(cells):
+                    yield parse(cells)
+            except ValueError as error:
+                raise self.error(error) from None
+
+    def _repeats_header(self, cells: list[str]) -> bool:
+        """As where files have been joined."""
+        return all(key(cell) == key(name) for cell, name in zip(cells, self.header, strict=False))
+
+    def _sample(self, numbers: Collection[str], count: int) -> set[int]:
+        """Returns the widths of the rows in it."""
+        lines = list(islice(self._lines, count))
+        self._lines = chain(lines, self._lines)
+        rows = [_split(line, self._delimiter) for line in lines if line.strip()]
+        places = [at for field, at in self.columns.items() if field in numbers]
+        self.notation = Notation([row[at] for row in rows for at in places if at < len(row)], self._delimiter == ",")
+        return {len(row) for row in rows if any(row)}
+
+    def _check_width(self, cells: list[str], least: int, named: int, usual: set[int]) -> None:
+        if not self.header:
+            if len(cells) < least:
+                raise ValueError(f"the row has only {len(cells)} cells, and needs {least}")
+            return
+        # One more empty cell is harmless, unless a comma in a number has pushed the others along.
+        odd = len(cells) > len(self.header) and usual != {len(cells)} and self._delimiter == ","
+        pushed = odd and any(_SPLIT_NUMBER.fullmatch(",".join(pair)) for pair in pairwise(cells))
+        if len(cells) < least or any(cells[named:]) or pushed:
+            raise ValueError(f"the row has {len(cells)} cells, but the header has {len(self.header)}")
+
+    def _rows(self) -> Iterator[list[str]]:
+        self._reader = csv.reader(
+            chain(self._lines, self._note_end()), delimiter=self._delimiter, skipinitialspace=True
+        )
+        try:
+            for row in self._reader:
+                if self._ended:  # Only inside quotes does the reader look past the end of a row.
+                    line = self.line - row[-1].rstrip("\n").count("\n")
+                    raise FileError(self.path, line, "a quotation mark is opened and never closed")
+                cells = [cell.strip() for cell in row]
+                if any(cells):
+                    yield cells
+        except csv.Error as error:
+            raise self.error(f"{error}: is a quotation mark above left open?") from None
+
+    def _note_end(self) -> Iterator[str]:
+        self._ended = True
+        yield from ()
