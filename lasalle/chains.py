@@ -30,8 +30,7 @@ def read_chain(path: Path) -> list[str]:
         for root, series in sheet.read(partial(_series, sheet), ["strike"]):
             symbols[root, 0] = symbols[root, series] = None
     if not any(series for _, series in symbols):
-        cause = "" if sheet.columns else f" ({sheet.no_header(('root', *_TERMS))})"
-        raise LaSalleError(f"{path} lists no series: {_ADVICE}{cause}")
+        raise LaSalleError(f"{path} lists no series: {_ADVICE}{sheet.nearest_miss(('root', *_TERMS))}")
     return [format_symbol(*symbol) for symbol in symbols]
 
 

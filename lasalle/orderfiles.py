@@ -33,6 +33,7 @@ _NAMES: Final = {
 }
 _OTHERS: Final = (*_TEXTS, *WORDS, *PRICES, *WHOLES, *PARTS, *_SWITCHES, "set", "expire_time")
 _COLUMNS: Final = _NAMES | {field: (field,) for field in _OTHERS if field not in (*_NAMES, "ratio", "match_to")}
+_WHOLE_IF_VALID: Final = ("cancel", "advance", "ping", "book", "orders")
 _OPS: Final = {"new": "order", "modify": "replace", "amend": "replace"}
 _TRUTHS: Final = {
     **dict.fromkeys(("true", "t", "yes", "y", "1"), True),
@@ -58,7 +59,7 @@ def read_orders(path: Path, lines: Iterator[str], dialogue: bool) -> Iterator[tu
     if not sheet.start(_is_header):
         raise sheet.no_header(("symbol", "side", "qty"), ". Commands are a table with those, or JSON Lines")
     _check_unused(sheet)
-    rows = sheet.read(partial(_command, sheet), PRICES + WHOLES, sample_lines=1 if dialogue else SAMPLE_LINES)
+    rows = sheet.read(partial(_command, sheet), PRICES + WHOLES, 1, 1 if dialogue else SAMPLE_LINES)
     numbers = count(1)
     for command in rows:
         if "id" not in sheet.columns and command.get("op") == "order":
@@ -79,12 +80,22 @@ def _check_unused(sheet: Sheet) -> None:
 
 def _command(sheet: Sheet, cells: list[str]) -> dict[str, Any]:
     command: dict[str, Any] = {"op": "order"}
+    if len(cells) <= max(sheet.columns.values()):
+        cells = _filled(sheet, cells)
     for field, at in sheet.columns.items():
         cell = cells[at]
         if cell not in EMPTY or (cell and field in _TEXTS) or (cell and field == "price" and _is_unsure(sheet, cells)):
             command[field] = _typed(field, cell)
     command["op"] = _OPS.get(command["op"].lower(), command["op"])
     return respell(command, sheet.notation)
+
+
+def _filled(sheet: Sheet, cells: list[str]) -> list[str]:
+    """A row may leave out its last, empty cells, unless losing some would make it another valid command."""
+    filled = cells + [""] * len(sheet.header)
+    if "op" not in sheet.columns or filled[sheet.columns["op"]].lower() not in _WHOLE_IF_VALID:
+        raise sheet.wrong_width(cells)
+    return filled
 
 
 def _is_unsure(sheet: Sheet, cells: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import chain, islice, pairwise
@@ -101,13 +102,16 @@ class Sheet:
             raise self.no_header(fields, advice)
 
     def no_header(self, fields: Sequence[str], advice: str = "") -> LaSalleError:
+        columns = ", ".join(fields)
+        return LaSalleError(f"{self.path} has no header with the columns {columns}{self.nearest_miss(fields)}{advice}")
+
+    def nearest_miss(self, fields: Sequence[str]) -> str:
+        """The end of a message: what the line that was most like a header lacks."""
         line, cells = self._nearest
         found = find_columns(cells, self._names)
-        message = f"{self.path} has no header with the columns {', '.join(fields)}"
-        if lacking := [field for field in fields if found and field not in found]:
-            guess = self._misspelt(cells, found, lacking)
-            message += f": line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "")
-        return LaSalleError(message + advice)
+        lacking = [field for field in fields if found and field not in found]
+        guess = self._misspelt(cells, found, lacking)
+        return f"; line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "") if lacking else ""
 
     def unused(self) -> list[str]:
         return [cell for at, cell in enumerate(self.header) if cell and at not in self.columns.values()]
@@ -138,42 +142,56 @@ class Sheet:
         The first cells of the fields in `numbers` settle the notation. A row must reach every field's column, or
         have `least` cells if that is given.
         """
-        usual = self._sample(numbers, sample_lines)
+        sample = self._sample(numbers, sample_lines)
         least = least or 1 + max(self.columns.values())
-        named = max((at + 1 for at, cell in enumerate(self.header) if cell), default=0)
-        last = self.header[named - 1] if named else None
+        width = self._width(sample)
+        last = self.header[width - 1] if self.header else None
         for cells in self._rows():
             try:
-                if len(cells) != named:
-                    self._check_width(cells, least, named, usual)
-                if len(cells) < named or cells[named - 1] != last or not self._repeats_header(cells):
+                if len(cells) != width or width < least:
+                    self._check_width(cells, least, width, sample)
+                if len(cells) < width or cells[width - 1] != last or not self._repeats_header(cells):
                     yield parse(cells)
             except ValueError as error:
                 raise self.error(error) from None
+
+    def wrong_width(self, cells: list[str], width: int = 0) -> ValueError:
+        others = "the header has" if self.header else "others have"
+        return ValueError(f"the row has {len(cells)} cells, but {others} {width or len(self.header)}")
 
     def _repeats_header(self, cells: list[str]) -> bool:
         """As where files have been joined."""
         return all(key(cell) == key(name) for cell, name in zip(cells, self.header, strict=False))
 
-    def _sample(self, numbers: Collection[str], count: int) -> set[int]:
-        """Returns the widths of the rows in it."""
+    def _sample(self, numbers: Collection[str], count: int) -> list[list[str]]:
         lines = list(islice(self._lines, count))
         self._lines = chain(lines, self._lines)
-        rows = [_split(line, self._delimiter) for line in lines if line.strip()]
+        rows = [row for line in lines if any(row := _split(line, self._delimiter))]
         places = [at for field, at in self.columns.items() if field in numbers]
         self.notation = Notation([row[at] for row in rows for at in places if at < len(row)], self._delimiter == ",")
-        return {len(row) for row in rows if any(row)}
+        return rows
 
-    def _check_width(self, cells: list[str], least: int, named: int, usual: set[int]) -> None:
+    def _width(self, sample: list[list[str]]) -> int:
+        """How many cells may hold something. A last column without a name counts if all rows fill it."""
         if not self.header:
-            if len(cells) < least:
-                raise ValueError(f"the row has only {len(cells)} cells, and needs {least}")
-            return
-        # One more empty cell is harmless, unless a comma in a number has pushed the others along.
-        odd = len(cells) > len(self.header) and usual != {len(cells)} and self._delimiter == ","
-        pushed = odd and any(_SPLIT_NUMBER.fullmatch(",".join(pair)) for pair in pairwise(cells))
-        if len(cells) < least or any(cells[named:]) or pushed:
-            raise ValueError(f"the row has {len(cells)} cells, but the header has {len(self.header)}")
+            return Counter(map(len, sample)).most_common(1)[0][0] if sample else 1
+        if all(len(row) == len(self.header) and row[-1] for row in sample):
+            return len(self.header)
+        return max(at + 1 for at, cell in enumerate(self.header) if cell)
+
+    def _check_width(self, cells: list[str], least: int, width: int, sample: list[list[str]]) -> None:
+        if len(cells) < least and not self.header:
+            raise ValueError(f"the row has only {len(cells)} cells, and needs {least}")
+        if len(cells) < least or (self.header and any(cells[width:])) or self._is_pushed(cells, width, sample):
+            raise self.wrong_width(cells, width)
+
+    def _is_pushed(self, cells: list[str], width: int, sample: list[list[str]]) -> bool:
+        """A cell too many is harmless if it is empty, unless a comma in a number has pushed the others along."""
+        if self._delimiter != "," or len(cells) <= max(width, len(self.header)):
+            return False
+        if len(sample) > 1 and len(sample[0]) == len(sample[-1]) == len(cells):  # All its rows end so.
+            return False
+        return any(_SPLIT_NUMBER.fullmatch(",".join(pair)) for pair in pairwise(cells))
 
     def _rows(self) -> Iterator[list[str]]:
         self._reader = csv.reader(

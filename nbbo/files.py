@@ -19,7 +19,7 @@ from lasalle.symbols import parse_symbol
 from lasalle.terms import check_name
 from lasalle.textfiles import Progress, read_lines
 from nbbo.layouts import SIZES, Layout, databento_price, open_quotes, parse_columns
-from nbbo.times import is_plausible, parse_time, trading_day
+from nbbo.times import DAY_NS, is_plausible, parse_time, trading_day
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +56,8 @@ def _symbol(name: str, suffix: str) -> tuple[int, int]:
 
 @lru_cache(maxsize=1024)
 def _venue(name: str) -> bytes:
-    return check_name(capitals(name), "venue", r.VENUE_SIZE)
+    number = re.fullmatch(r"([0-9]+)[.,]0+", name)  # An id that has been through a column of floats.
+    return check_name(number[1] if number else capitals(name), "venue", r.VENUE_SIZE)
 
 
 def _lot_on(day: int) -> int:
@@ -77,6 +78,7 @@ class _Reader:
         self._least = 1 + max(at for field, at in self._columns if field != "suffix")
         self._days: dict[tuple[int, int], tuple[int, dict[bytes, None]]] = {}
         self._named_day = _day_in_name(sheet.path)
+        self._dated = False
         self._trailers = 0
         self._rows = 0  # Since the last trailer.
         self._seq = 0
@@ -87,12 +89,9 @@ class _Reader:
             self._trailer(cells)
             return None
         if len(cells) < self._least:
-            raise ValueError(f"the row has {len(cells)} cells, but the header has {len(self._sheet.header)}")
+            raise self._sheet.wrong_width(cells, len(self._sheet.header) or self._least)
         named = {field: cells[at] for field, at in self._columns if at < len(cells)}
-        time = parse_time(named["time"], named.get("date", layout.date), layout.unit, layout.zone)
-        if not self._seq and not layout.unit and ":" not in named["time"] and not is_plausible(time):
-            advice = "say which with --columns unit:ms (or s, us, ns, hhmmss)"
-            raise ValueError(f"time {shown(named['time'])} may be in one of several units: {advice}")
+        time = self._time(named["time"], named.get("date", layout.date))
         day = trading_day(time)
         symbol = _symbol(named.get("symbol", layout.symbol), named.get("suffix", ""))
         venue = _venue(named.get("venue", layout.venue))
@@ -104,6 +103,18 @@ class _Reader:
         self._rows += 1
         withdrawn = self._overnight(symbol, venue, day or -self._trailers)
         return Row(time, withdrawn + self._record(symbol, venue, bid, ask, *sizes))
+
+    def _time(self, cell: str, day: str) -> int:
+        layout, is_clock = self._layout, ":" in cell
+        time = parse_time(cell if is_clock else self._sheet.notation.decimal(cell), day, layout.unit, layout.zone)
+        if not self._seq:
+            self._dated = time >= DAY_NS
+            if not (is_clock or layout.unit or is_plausible(time)):
+                advice = "say which with --columns unit:ms (or s, us, ns, hhmmss)"
+                raise ValueError(f"time {shown(cell)} may be in one of several units: {advice}")
+        elif self._dated and time < DAY_NS:
+            raise ValueError(f"time {shown(cell)} has no date, but the first row's has")
+        return time
 
     def _price(self, cell: str, field: str) -> int:
         if cell in EMPTY:

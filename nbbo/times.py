@@ -40,7 +40,7 @@ def is_plausible(time_ns: int) -> bool:
 
 
 def _number(text: str, day: str, unit: str, zone: tzinfo) -> int:
-    number = _NUMBER.fullmatch(text)
+    number = _NUMBER.fullmatch(text) or _NUMBER.fullmatch(_without_exponent(text))
     if number is None:
         return -1
     whole, fraction = number.groups("")
@@ -57,6 +57,14 @@ def _number(text: str, day: str, unit: str, zone: tzinfo) -> int:
         minutes, rest = divmod(found, 60 * SECOND_NS)
         return _minute_start(day, minutes // 60, minutes % 60, "", zone) + rest
     return found
+
+
+def _without_exponent(text: str) -> str:
+    """Only if every digit before the point was written."""
+    found = re.fullmatch(r"([0-9])\.([0-9]+)[eE]\+?([0-9]{1,2})", text)
+    if found is None or len(found[2]) < int(found[3]):
+        return text
+    return f"{found[1]}{found[2][: int(found[3])]}.{found[2][int(found[3]) :]}"
 
 
 def _clock(text: str, day: str, zone: tzinfo) -> int:
