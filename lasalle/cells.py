@@ -1,7 +1,7 @@
 """Names, numbers and dates as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -97,8 +97,6 @@ class Notation:
     def whole(self, cell: str, field: str) -> int:
         if cell.isascii() and cell.isdigit() and len(cell) <= 20:
             return int(cell)
-        if cell[:1] == "-" and cell.isascii() and cell[1:].isdigit() and len(cell) <= 20:
-            return int(cell)
         readings = _readings(cell)
         if len(set(readings.values())) == 2:
             readings = {"": readings[self._choose_whole(cell, field)]}
@@ -109,6 +107,12 @@ class Notation:
         if number != number.to_integral_value():
             raise ValueError(f"{field} must be a whole number, not {shown(cell)}")
         return int(number)
+
+    def wholes(self, cells: Sequence[str], fields: Iterable[str]) -> list[int]:
+        digits = "".join(cells)
+        if digits.isascii() and digits.isdigit() and len(digits) <= _LONGEST and all(cells):
+            return list(map(int, cells))
+        return list(map(self.whole, cells, fields))
 
     def _choose_whole(self, cell: str, field: str) -> str:
         if cell.endswith(".000") and not self._decimal_comma:  # Few would write a whole number so and mean 1.
@@ -126,7 +130,7 @@ def parse_date(text: str, field: str) -> date:
     for year, month, day in _date_readings(written):
         try:
             days.add(date(int(year), _MONTHS.get(month) or int(month), int(day)))
-        except ValueError:
+        except (ValueError, OverflowError):
             continue
     if len(days) == 1 and 1970 <= (found := days.pop()).year < 2200:
         return found

@@ -1,5 +1,6 @@
 """A file of commands, as JSON Lines or as a table. Either becomes lines of JSON that the venue reads as any other."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from lasalle.textfiles import FileError, Progress, read_lines
 _CHUNK_SIZE: Final = 1 << 18
 _COMMENTS: Final = (b"#", b"//")
 _AS_ZEROS: Final = bytes.maketrans(b"123456789", b"000000000")
+_ID: Final = re.compile(rb'"id": ?"[^"\\]*"')
 _MOST_SHAPES: Final = 1 << 15
 _LONGEST_SHAPE: Final = 512
 
@@ -90,16 +92,15 @@ def _chunks(lines: Iterator[Line], most: int) -> Iterator[list[Line]]:
 
 
 def _json_lines(path: Path, lines: Iterator[str]) -> Iterator[Line]:
-    # A line that differs only in its digits from a valid one needs no respelling, and that is nearly every line.
+    # A line that differs only in its id and digits from a valid one needs no respelling, and that is nearly every line.
     shapes: set[bytes] = set()
     begun = False
     for number, written in enumerate(lines, 1):
-        text = written.strip().encode()
-        shape = text.translate(_AS_ZEROS)
+        text = written.strip().lstrip("\ufeff").encode()  # Joined files have a byte-order mark within.
+        shape = _ID.sub(b"\n", text, 1).translate(_AS_ZEROS)
         if shape in shapes:
             yield Line(number, text, parse_commands(text))
             continue
-        text = text.removeprefix("\ufeff".encode())  # Where files have been joined.
         if not text or text.startswith(_COMMENTS):
             continue
         if text == b"[" and not begun:  # Read by lines, only its last command would be valid.
@@ -107,7 +108,7 @@ def _json_lines(path: Path, lines: Iterator[str]) -> Iterator[Line]:
         begun, line = True, Line(number, text, parse_commands(text))
         if any(map(refusal_of, line.commands)):
             line = _respelt(path, line)
-        elif len(shape) == len(text) <= _LONGEST_SHAPE and len(shapes) < _MOST_SHAPES:
+        elif len(shape) <= _LONGEST_SHAPE and len(shapes) < _MOST_SHAPES:
             shapes.add(shape)
         yield line
 

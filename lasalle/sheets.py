@@ -3,9 +3,10 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import chain, islice, pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Final, TypeVar
 
@@ -15,6 +16,7 @@ from lasalle.textfiles import FileError
 
 T = TypeVar("T")
 Names = Mapping[str, Sequence[str]]  # What each field's column may be called, best first.
+Picker = Callable[[list[str]], Sequence[str]]
 
 DELIMITERS: Final = ",\t;|"
 TITLE_LINES: Final = 100
@@ -113,6 +115,10 @@ class Sheet:
         guess = self._misspelt(cells, found, lacking)
         return f"; line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "") if lacking else ""
 
+    def picker(self, fields: Iterable[str]) -> Picker:
+        """Takes the cells of two or more fields from a row."""
+        return itemgetter(*[self.columns[field] for field in fields])
+
     def unused(self) -> list[str]:
         return [cell for at, cell in enumerate(self.header) if cell and at not in self.columns.values()]
 
@@ -202,7 +208,7 @@ class Sheet:
                 if self._ended:  # Only inside quotes does the reader look past the end of a row.
                     line = self.line - row[-1].rstrip("\n").count("\n")
                     raise FileError(self.path, line, "a quotation mark is opened and never closed")
-                cells = [cell.strip() for cell in row]
+                cells = list(map(str.strip, row))
                 if any(cells):
                     yield cells
         except csv.Error as error:

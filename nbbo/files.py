@@ -23,11 +23,13 @@ from nbbo.times import DAY_NS, is_plausible, parse_time, trading_day
 
 log = logging.getLogger(__name__)
 
-_FIRM_CONDITIONS: Final = ("A", "B", "H", "O", "R", "W", "Y")  # Under any other, TAQ withdraws the quote.
+_FIRM_CONDITIONS: Final = frozenset("ABHORWYabhorwy")  # Under any other, TAQ withdraws the quote.
 _LOT: Final = 100
 _SHARES_FROM: Final = date(2025, 11, 3).toordinal()  # The consolidated tapes have given sizes in shares since.
 _WITH_SUFFIX: Final = re.compile(r"([A-Z]+)(?: +|[-/])([A-Z]+)")
 _AWAY: Final = struct.Struct("<qqqqqii40sq")
+
+_parse_price: Final = lru_cache(maxsize=256)(parse_price)  # Most quotes repeat a recent price.
 
 
 class Row(NamedTuple):
@@ -97,12 +99,13 @@ class _Reader:
         venue = _venue(named.get("venue", layout.venue))
         lot = layout.lot or _lot_on(day or self._named_day)
         bid, ask = self._price(named["bid"], "bid"), self._price(named["ask"], "ask")
-        sizes = [self._size(named.get(field, ""), field, lot) for field in SIZES]
-        if named.get("condition", "R").upper() not in _FIRM_CONDITIONS:
+        bid_size = self._size(named.get("bid_size", ""), "bid_size", lot)
+        ask_size = self._size(named.get("ask_size", ""), "ask_size", lot)
+        if named.get("condition", "R") not in _FIRM_CONDITIONS:
             bid = ask = 0
         self._rows += 1
         withdrawn = self._overnight(symbol, venue, day or -self._trailers)
-        return Row(time, withdrawn + self._record(symbol, venue, bid, ask, *sizes))
+        return Row(time, withdrawn + self._record(symbol, venue, bid, ask, bid_size, ask_size))
 
     def _time(self, cell: str, day: str) -> int:
         layout, is_clock = self._layout, ":" in cell
@@ -123,7 +126,7 @@ class _Reader:
         if self._layout.databento:
             price = databento_price(notation, cell, field)
         else:
-            price = parse_price(notation.decimal(cell), field)
+            price = _parse_price(notation.decimal(cell), field)
         if price < 0:
             raise ValueError(f"{field} must not be negative, but is {shown(cell)}")
         return price

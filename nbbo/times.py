@@ -16,6 +16,9 @@ PACKED: Final = "hhmmss"
 UNITS: Final = {"s": 9, "ms": 6, "us": 3, "ns": 0, PACKED: 9}  # With the decimals that make nanoseconds of each.
 
 _YEAR_NS: Final = 365 * DAY_NS
+_LATEST_NS: Final = 8000 * _YEAR_NS  # The calendar ends soon after.
+# By its digits: a date after 1973 has 9 to 11 in seconds, and three more in each finer unit.
+_DECIMALS: Final = (9,) * 12 + (6, 6, 6, 3, 3, 3, 0, 0)
 _ZONES: Final[dict[str, tzinfo]] = {"UTC": UTC, "GMT": UTC, "ET": NEW_YORK, "EST": NEW_YORK, "EDT": NEW_YORK}
 _NUMBER: Final = re.compile(r"([0-9]{1,19})(?:[.,]([0-9]*))?")
 _CLOCK: Final = re.compile(
@@ -27,8 +30,8 @@ _CLOCK: Final = re.compile(
 
 def parse_time(text: str, day: str = "", unit: str = "", zone: tzinfo = NEW_YORK) -> int:
     """Since 1970 or, for a time of day with no `day`, since midnight. `unit` is that of a bare number."""
-    found = _number(text, day, unit, zone) if ":" not in text else _clock(text, day, zone)
-    if not 0 <= found < 8000 * _YEAR_NS:
+    found = _clock(text, day, zone) if ":" in text else _number(text, day, unit, zone)
+    if not 0 <= found < _LATEST_NS:
         cause = ": a spreadsheet has rounded it" if "E+" in text.upper() else ""
         raise ValueError(f"time must be Unix time, YYYY-MM-DD HH:MM:SS or HH:MM:SS, not {shown(text)}{cause}")
     return found
@@ -50,8 +53,7 @@ def _number(text: str, day: str, unit: str, zone: tzinfo) -> int:
         if len(digits) in (6, 9, 12, 15):
             return _clock(f"{digits[:2]}:{digits[2:4]}:{digits[4:6]}.{digits[6:]}{fraction}0", day, zone)
         unit = ""
-    # A date after 1973 has 9 to 11 digits in seconds, and three more in each finer unit.
-    decimals = UNITS[unit] if unit else 9 - 3 * min(3, max(0, len(whole) - 9) // 3)
+    decimals = UNITS[unit] if unit else _DECIMALS[len(whole)]
     found = int(whole + fraction[:decimals].ljust(decimals, "0"))
     if day and found < DAY_NS:
         minutes, rest = divmod(found, 60 * SECOND_NS)

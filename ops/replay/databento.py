@@ -1,6 +1,6 @@
 """Databento MBO and MBP files, as CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Final
@@ -9,7 +9,7 @@ from lasalle.cells import EMPTY
 from lasalle.commands import Command, Side, cancel, order, replace
 from lasalle.errors import shown
 from lasalle.prices import format_price
-from lasalle.sheets import Sheet
+from lasalle.sheets import Picker, Sheet
 from lasalle.textfiles import Progress, read_lines
 from nbbo.layouts import databento_price
 from ops.replay.steps import SYMBOL, Check, Levels, Step, check_order, lower
@@ -84,9 +84,9 @@ def _checks(path: Path) -> Iterator[tuple[int, Check]]:
     depth = sum(name.startswith("bid_px") for name in sheet.columns)
     if lacking := [name for name in _LEVELS[: depth * len(_LEVEL)] if name not in sheet.columns]:
         raise sheet.error(f"column {shown(lacking[0])} is missing")
-    places = [sheet.columns[name] for name in _LEVELS[: depth * len(_LEVEL)]]
+    levels = sheet.picker(_LEVELS[: depth * len(_LEVEL)])
     last = None
-    for found in sheet.read(partial(_check, sheet, places), _LEVELS):
+    for found in sheet.read(partial(_check, sheet, levels), _LEVELS):
         if last is not None and last[0] != found[0]:
             yield last
         last = found
@@ -94,12 +94,13 @@ def _checks(path: Path) -> Iterator[tuple[int, Check]]:
         yield last
 
 
-def _check(sheet: Sheet, places: list[int], cells: list[str]) -> tuple[int, Check]:
-    bids, bid_sizes, asks, ask_sizes = ([cells[at] for at in places[part::4]] for part in range(4))
+def _check(sheet: Sheet, levels: Picker, cells: list[str]) -> tuple[int, Check]:
+    picked = levels(cells)
+    bids, bid_sizes, asks, ask_sizes = (picked[part :: len(_LEVEL)] for part in range(len(_LEVEL)))
     check = Check(len(bids), _levels(sheet, bids, bid_sizes), _levels(sheet, asks, ask_sizes))
     return sheet.notation.whole(cells[sheet.columns["sequence"]], "sequence"), check
 
 
-def _levels(sheet: Sheet, prices: list[str], written: list[str]) -> Levels:
+def _levels(sheet: Sheet, prices: Sequence[str], written: Sequence[str]) -> Levels:
     sizes = [0 if cell in EMPTY else sheet.notation.whole(cell, "a size") for cell in written]
     return [(databento_price(sheet.notation, price), size) for price, size in zip(prices, sizes, strict=True) if size]

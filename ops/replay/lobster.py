@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from lasalle.commands import Command, Side, cancel, order
 from lasalle.errors import LaSalleError
 from lasalle.prices import format_price
-from lasalle.sheets import Names, Sheet, has_numbers
+from lasalle.sheets import Names, Picker, Sheet, has_numbers
 from lasalle.textfiles import Progress, read_lines
 from ops.replay.steps import SYMBOL, Check, Execution, Step, check_order, lower
 
@@ -117,14 +117,14 @@ def _messages(path: Path, progress: Progress | None) -> Iterator[_Message]:
     sheet = _open(path, progress, _MESSAGE, 1)
     if sheet is None:
         raise LaSalleError(f"{path} is neither LOBSTER messages nor Databento MBO: it has no such rows")
-    return sheet.read(partial(_message, sheet), ("size", "price"), least=1)
+    return sheet.read(partial(_message, sheet, sheet.picker(_NUMBERS)), ("size", "price"), least=1)
 
 
-def _message(sheet: Sheet, cells: list[str]) -> _Message:
-    whole, columns = sheet.notation.whole, sheet.columns
+def _message(sheet: Sheet, numbers: Picker, cells: list[str]) -> _Message:
+    notation, at = sheet.notation, sheet.columns["side"]
     try:
-        side = _SIDES.get(cells[columns["side"]].lower()) or whole(cells[columns["side"]], "side")
-        kind, number, size, price = [whole(cells[columns[field]], field) for field in _NUMBERS]
+        side = _SIDES.get(cells[at].lower()) or notation.whole(cells[at], "side")
+        kind, number, size, price = notation.wholes(numbers(cells), _NUMBERS)
     except IndexError:
         raise ValueError(f"a LOBSTER message has time, {', '.join(_MESSAGE)}; this has {len(cells)} cells") from None
     if not _ADD <= kind <= _LAST_TYPE or side not in (1, -1):
@@ -136,9 +136,9 @@ def _message(sheet: Sheet, cells: list[str]) -> _Message:
 
 def _tops(path: Path) -> Iterator[Check]:
     sheet = _open(path, None, _TOP, 0)
-    return iter(()) if sheet is None else sheet.read(partial(_top, sheet), _TOP)
+    return iter(()) if sheet is None else sheet.read(partial(_top, sheet, sheet.picker(_TOP)), _TOP)
 
 
-def _top(sheet: Sheet, cells: list[str]) -> Check:
-    ask, ask_size, bid, bid_size = [sheet.notation.whole(cells[at], field) for field, at in sheet.columns.items()]
+def _top(sheet: Sheet, numbers: Picker, cells: list[str]) -> Check:
+    ask, ask_size, bid, bid_size = sheet.notation.wholes(numbers(cells), _TOP)
     return Check(1, [(bid, bid_size)] if bid_size else [], [(ask, ask_size)] if ask_size else [])

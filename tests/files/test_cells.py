@@ -58,7 +58,9 @@ def test_dates():
     assert parse_date("04.03.2027", "expiry") == date(2027, 3, 4)
 
 
-@pytest.mark.parametrize("text", ["3/4/2027", "3/19/27", "270319", "46465", "2027-02-30", "0001-01-01", ""])
+@pytest.mark.parametrize(
+    "text", ["3/4/2027", "3/19/27", "270319", "46465", "2027-02-30", "0001-01-01", "2027-03-99999999999", ""]
+)
 def test_a_date_that_is_not_certain_is_refused(text):
     with pytest.raises(ValueError, match="expiry must be a date"):
         parse_date(text, "expiry")
