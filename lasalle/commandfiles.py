@@ -15,7 +15,6 @@ from lasalle.spelling import respell
 from lasalle.textfiles import FileError, Progress, read_lines
 
 _CHUNK_SIZE: Final = 1 << 18
-_COMMENTS: Final = (b"#", b"//")
 _AS_ZEROS: Final = bytes.maketrans(b"123456789", b"000000000")
 _ID: Final = re.compile(rb'"id": ?"[^"\\]*"')
 _MOST_SHAPES: Final = 1 << 15
@@ -56,7 +55,7 @@ def _start(lines: Iterator[str]) -> list[str]:
     start = []
     for line in islice(lines, TITLE_LINES):
         start.append(line)
-        if _is_json(line) or is_order_header(line):
+        if _is_json(line) or (not _is_comment(line) and is_order_header(line)):
             break
     return start
 
@@ -65,11 +64,15 @@ def _is_json(line: str) -> bool:
     return line.lstrip().startswith(("{", "["))
 
 
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "//"))
+
+
 def _is_table(start: list[str]) -> bool:
     """Also one with a wrong header, which is better told once than rejected row by row."""
     if not start or _is_json(start[-1]):
         return False
-    rows = [line for line in start if "{" not in line and not line.lstrip().encode().startswith(_COMMENTS)]
+    rows = [line for line in start if "{" not in line and not _is_comment(line)]
     return is_order_header(start[-1]) or any(line.count(mark) > 1 for line in rows for mark in DELIMITERS)
 
 
@@ -101,7 +104,7 @@ def _json_lines(path: Path, lines: Iterator[str]) -> Iterator[Line]:
         if shape in shapes:
             yield Line(number, text, parse_commands(text))
             continue
-        if not text or text.startswith(_COMMENTS):
+        if not text or _is_comment(written):
             continue
         if text == b"[" and not begun:  # Read by lines, only its last command would be valid.
             raise FileError(path, number, "this is one JSON array over many lines: write one command a line")

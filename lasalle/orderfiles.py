@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Final
 
-from lasalle.cells import EMPTY, snake_case
+from lasalle.cells import EMPTY, key
 from lasalle.errors import shown
 from lasalle.jsontext import parse_commands
 from lasalle.sheets import SAMPLE_LINES, Sheet, find_columns, splits
@@ -69,7 +69,10 @@ def read_orders(path: Path, lines: Iterator[str], dialogue: bool) -> Iterator[tu
 
 def _check_unused(sheet: Sheet) -> None:
     unused = ", ".join(map(shown, sheet.unused()[:20]))
-    if {"sequence", "publisher_id"} <= set(map(snake_case, sheet.unused())):
+    keys = set(map(key, sheet.unused()))
+    if keys & {"strike", "strikeprice"}:  # Passed over, it would leave orders for the stock.
+        raise sheet.error("a column of strikes is not read: write each option's OSI symbol, and take it out")
+    if keys >= {"sequence", "publisherid"}:
         raise sheet.error("this is Databento's record of a market: play it with `lasalle replay`")
     sheet.refuse_misspelt(_COLUMNS)
     if unused and "qty" in sheet.columns and not sheet.columns.keys() & {"price", "type"}:

@@ -115,6 +115,13 @@ class Sheet:
         guess = self._misspelt(cells, found, lacking)
         return f"; line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "") if lacking else ""
 
+    def assume(self, columns: dict[str, int]) -> None:
+        """Where the fields are if no header was found. Half a header that puts them elsewhere is an error."""
+        named = find_columns(self._nearest[1], self._names)
+        if not self.header and len(named) > 1 and not named.items() <= columns.items():
+            raise self.no_header(list(columns))
+        self.columns = self.columns or columns
+
     def picker(self, fields: Iterable[str]) -> Picker:
         """Takes the cells of two or more fields from a row."""
         return itemgetter(*[self.columns[field] for field in fields])

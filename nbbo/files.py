@@ -101,7 +101,9 @@ class _Reader:
         bid, ask = self._price(named["bid"], "bid"), self._price(named["ask"], "ask")
         bid_size = self._size(named.get("bid_size", ""), "bid_size", lot)
         ask_size = self._size(named.get("ask_size", ""), "ask_size", lot)
-        if named.get("condition", "R") not in _FIRM_CONDITIONS:
+        if (condition := named.get("condition", "R")) not in _FIRM_CONDITIONS:
+            if len(condition) > 1 and condition not in EMPTY:
+                raise ValueError(f"condition must be one of TAQ's letters, not {shown(condition)}")
             bid = ask = 0
         self._rows += 1
         withdrawn = self._overnight(symbol, venue, day or -self._trailers)

@@ -1,5 +1,6 @@
 """What the columns of a quote file mean: the layouts that a header shows, and a user's mapping of any other."""
 
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from lasalle.schedule import time_zone
 from lasalle.settings import unknown
 from lasalle.sheets import Sheet, has_numbers
 from nbbo.times import NEW_YORK, PACKED, UNITS
+
+log = logging.getLogger(__name__)
 
 SIZES: Final = ("bid_size", "ask_size")
 
@@ -96,6 +99,8 @@ def open_quotes(path: Path, lines: Iterator[str], layout: Layout) -> Sheet:
     else:
         sheet.require(required, _ADVICE)
         sheet.refuse_misspelt([name for name in SIZES if name not in names], _ADVICE)
+    if sheet.unused() and not sheet.columns.keys() >= set(SIZES):
+        log.warning("%s lacks bid_size or ask_size, so those sizes are 0%s", path, _ADVICE)
     used = {key(sheet.header[at]) for at in sheet.columns.values() if sheet.header}
     layout.daily_taq, layout.databento = used >= _DAILY_TAQ, "bidpx00" in used
     layout.unit = layout.unit or (PACKED if layout.daily_taq else "")

@@ -23,10 +23,10 @@ _MESSAGE: Final = {
 _NUMBERS: Final = ("type", "order id", "size", "price")
 _SIDES: Final = {"1": 1, "b": 1, "buy": 1, "-1": -1, "s": -1, "sell": -1}
 _TOP: Final = {
-    "ask": ("ask_price_1", "ask_price", "ask_1", "ask"),
-    "ask size": ("ask_size_1", "ask_size"),
-    "bid": ("bid_price_1", "bid_price", "bid_1", "bid"),
-    "bid size": ("bid_size_1", "bid_size"),
+    "ask": ("ask_price_1", "ask_price", "ask_px", "ask_1", "ask"),
+    "ask size": ("ask_size_1", "ask_size", "ask_sz"),
+    "bid": ("bid_price_1", "bid_price", "bid_px", "bid_1", "bid"),
+    "bid size": ("bid_size_1", "bid_size", "bid_sz"),
 }
 
 
@@ -109,7 +109,7 @@ def _open(path: Path, progress: Progress | None, names: Names, first: int) -> Sh
     sheet = Sheet(path, read_lines(path, progress), names)
     if not sheet.start(lambda found: len(found) == len(names), has_numbers):
         return None
-    sheet.columns = sheet.columns or {field: at for at, field in enumerate(names, first)}
+    sheet.assume({field: at for at, field in enumerate(names, first)})
     return sheet
 
 

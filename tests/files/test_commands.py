@@ -34,7 +34,7 @@ def run(path):
 
 
 def test_json_is_respelt_and_what_cannot_be_is_rejected_as_written(file):
-    path = file("\n".join(["// A comment.", *LOOSE]))
+    path = file("\n".join(["# Symbol, side, qty", *LOOSE]))
     assert commands_in(path)[0] == buy("XYZ", 1200, "1013.50", id="Aa", tif="gtc")
     rejected = {event["line"]: event for event in run(path) if event["event"] == "rejected"}
     reasons = {3: "bad_qty", 4: "bad_price", 5: "bad_price", 7: "bad_message", 8: "bad_message"}
@@ -101,6 +101,7 @@ def test_a_bad_row_is_rejected_with_its_line_and_the_rest_go_on(file):
         ("symbol,side,qty,prce\nXYZ,buy,1,2", "line 1: .*'prce', did you mean price"),
         ("symbol,side,qty,Preis\nXYZ,buy,1,2", "line 1: .*all would be market orders.*'Preis'"),
         ("symbol,side,qtty\nXYZ,buy,1", "line 1 lacks qty .*did you mean qty"),
+        ("symbol,side,qty,price,Strike\nXYZ,buy,1,2,45", "line 1: .*OSI symbol"),
         ("XYZ,buy,1,2", "no header with the columns symbol, side, qty"),
         ("symbol,side,qty,price\nXYZ,buy,1", "line 2: the row has 3 cells"),
         ("symbol,side,qty,price\nXYZ,buy,1,200,", "line 2: the row has 5 cells"),

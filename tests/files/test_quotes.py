@@ -99,6 +99,11 @@ def test_any_other_layout_can_be_mapped(file):
     assert nbbo(headless, "time=1,symbol=2,venue=3,bid=4,bid_size=5,ask=6,ask_size=7") == CONSOLIDATED
 
 
+def test_sizes_under_an_unknown_name_are_not_dropped_in_silence(file, caplog):
+    assert nbbo(file(QUOTES.replace("bid_size", "wanted")))[0] == "34200000000000,XYZ,10.00,0,10.10,1200"
+    assert "those sizes are 0" in caplog.text
+
+
 def test_the_flag_reaches_the_command_and_the_player(file):
     path, columns = file(OWN), MAPPING + ",unit:ms"
     printed = CliRunner().invoke(app, ["nbbo", str(path), "--columns", columns]).stdout
@@ -125,6 +130,7 @@ def test_the_flag_reaches_the_command_and_the_player(file):
         (QUOTES.replace("bid_size", "bid_sise"), "", "line 1: .*'bid_sise', did you mean bid_size"),
         (QUOTES.replace("bid_size", "Bid"), "", "line 1: two columns are called 'bid'"),
         (QUOTES, "bid_size=shares", "line 1 lacks bid_size"),
+        (DAILY_TAQ.replace(",C,", ",Regular,"), "", "line 4: condition must be"),
         (QUOTES, "unit:minutes", "unknown unit"),
         (OWN, MAPPING, "line 2: time '52200000' may be in one of several units"),
         ("1,A,N,1,2\n2,A,N,1,2\n3,A,N,1,200,2", "time=1,symbol=2,venue=3,bid=4,ask=5", "line 3: the row has 6 cells"),

@@ -44,6 +44,7 @@ def test_databento_modifies_clears_and_fixed_point_prices(file):
         (read_lobster, LOBSTER.replace("1200", "0"), "line 1: size must be from 1"),
         (read_lobster, LOBSTER.replace("100100", "10.01"), "line 2: price must be a whole number"),
         (read_lobster, LOBSTER + "1,1,1", "line 5: a LOBSTER message has"),
+        (read_lobster, "time,type,ref,price,size,side\n" + LOBSTER, "line 1 lacks order id"),
         (read_lobster, "Nothing", "neither LOBSTER messages nor Databento"),
         (read_databento, MBO.replace("7,2,", "7,1.23457E+11,"), "line 3: order_id .* lost digits"),
         (read_databento, MBO.replace("5.50", "9223372036854775807"), "line 2: price must be above zero"),
