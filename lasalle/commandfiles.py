@@ -8,9 +8,9 @@ from typing import Final, NamedTuple
 
 from lasalle import records as r
 from lasalle.encode import encode_commands
+from lasalle.headers import DELIMITERS, TITLE_LINES
 from lasalle.jsontext import parse_commands, write_json
 from lasalle.orderfiles import is_order_header, read_orders
-from lasalle.sheets import DELIMITERS, TITLE_LINES
 from lasalle.spelling import respell
 from lasalle.textfiles import FileError, Progress, read_lines
 

@@ -9,8 +9,9 @@ from typing import Any, Final
 
 from lasalle.cells import EMPTY, key
 from lasalle.errors import shown
+from lasalle.headers import find_columns, splits
 from lasalle.jsontext import parse_commands
-from lasalle.sheets import SAMPLE_LINES, Sheet, find_columns, splits
+from lasalle.sheets import SAMPLE_LINES, Sheet
 from lasalle.spelling import PARTS, PRICES, WHOLES, WORDS, respell
 
 log = logging.getLogger(__name__)

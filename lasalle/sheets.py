@@ -3,8 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
 from operator import itemgetter
 from pathlib import Path
@@ -12,43 +11,14 @@ from typing import Final, TypeVar
 
 from lasalle.cells import Notation, key
 from lasalle.errors import LaSalleError, shown
+from lasalle.headers import TITLE_LINES, Names, find_columns, misspelt, split, splits
 from lasalle.textfiles import FileError
 
 T = TypeVar("T")
-Names = Mapping[str, Sequence[str]]  # What each field's column may be called, best first.
 Picker = Callable[[list[str]], Sequence[str]]
 
-DELIMITERS: Final = ",\t;|"
-TITLE_LINES: Final = 100
 SAMPLE_LINES: Final = 200
-_WIDEST_HEADER: Final = 1 << 16
 _SPLIT_NUMBER: Final = re.compile(r"\$?[0-9]+,[0-9]+|\$?[0-9]{1,3},[0-9]{3}\.[0-9]+")
-
-
-def find_columns(cells: list[str], names: Names) -> dict[str, int]:
-    """Where each field is in a header, if it is. A column serves only the first field that asks for it."""
-    keys = [key(cell) for cell in cells]
-    columns: dict[str, int] = {}
-    for field, aliases in names.items():
-        found = (keys.index(name) for name in map(key, aliases) if name and name in keys)
-        if (at := next((at for at in found if at not in columns.values()), None)) is not None:
-            columns[field] = at
-    return columns
-
-
-def has_numbers(cells: list[str]) -> bool:
-    """Whether a row is data and no title. Loosely, so that a first row with a slip in it is an error."""
-    return sum(cell[-1:].isdecimal() and cell[:1] in "-$0123456789" for cell in cells) > 1
-
-
-def splits(line: str) -> list[tuple[str, list[str]]]:
-    """A line's cells under each delimiter, those with the most first."""
-    return sorted(((mark, _split(line, mark)) for mark in DELIMITERS), key=lambda one: -len(one[1]))
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    row = next(csv.reader([line[:_WIDEST_HEADER].rstrip("\n")], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in row]
 
 
 class Sheet:
@@ -79,7 +49,8 @@ class Sheet:
         """Pass any title, up to a header or a first row of data. The delimiter is the one that makes it so."""
         for line in islice(self._lines, TITLE_LINES):
             self._passed += 1
-            for self._delimiter, cells in splits(line):
+            for delimiter, cells in splits(line):
+                self._delimiter = delimiter
                 columns = find_columns(cells, self._names)
                 if is_header(columns):
                     self._take_header(cells, columns)
@@ -112,8 +83,10 @@ class Sheet:
         line, cells = self._nearest
         found = find_columns(cells, self._names)
         lacking = [field for field in fields if found and field not in found]
-        guess = self._misspelt(cells, found, lacking)
-        return f"; line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "") if lacking else ""
+        if not lacking:
+            return ""
+        guess = misspelt(cells, self._names, lacking)
+        return f"; line {line} lacks {', '.join(lacking)}" + (f" ({guess})" if guess else "")
 
     def assume(self, columns: dict[str, int]) -> None:
         """Where the fields are if no header was found. Half a header that puts them elsewhere is an error."""
@@ -131,17 +104,8 @@ class Sheet:
 
     def refuse_misspelt(self, fields: Collection[str], advice: str = "") -> None:
         """Passing over a column that was meant as an optional field would change the result."""
-        if guess := self._misspelt(self.header, self.columns, [one for one in fields if one not in self.columns]):
+        if guess := misspelt(self.header, self._names, [one for one in fields if one not in self.columns]):
             raise self.error(f"unknown column: {guess}{advice}")
-
-    def _misspelt(self, cells: list[str], columns: dict[str, int], fields: list[str]) -> str | None:
-        known = {key(name) for aliases in self._names.values() for name in aliases}
-        meant = {key(name): field for field in fields for name in self._names[field]}
-        for at, cell in enumerate(cells):
-            close = get_close_matches(key(cell[:50]), meant, n=1, cutoff=0.8)
-            if close and at not in columns.values() and key(cell) not in known:
-                return f"by {shown(cell)}, did you mean {meant[close[0]]}?"
-        return None
 
     def read(
         self,
@@ -179,7 +143,7 @@ class Sheet:
     def _sample(self, numbers: Collection[str], count: int) -> list[list[str]]:
         lines = list(islice(self._lines, count))
         self._lines = chain(lines, self._lines)
-        rows = [row for line in lines if any(row := _split(line, self._delimiter))]
+        rows = [row for line in lines if any(row := split(line, self._delimiter))]
         places = [at for field, at in self.columns.items() if field in numbers]
         self.notation = Notation([row[at] for row in rows for at in places if at < len(row)], self._delimiter == ",")
         return rows

@@ -46,7 +46,8 @@ def _opened(path: Path) -> Iterator[tuple[IO[bytes], io.BufferedReader]]:
             raw = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
             yield raw, _unpacked(path, cast(io.BufferedReader, raw), stack)
         except _UNREADABLE as error:
-            raise LaSalleError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+            cause = str(getattr(error, "strerror", None) or error)[:200]  # That of a damaged zip may quote all of it.
+            raise LaSalleError(f"cannot read {path}: {cause}") from None
 
 
 def _unpacked(path: Path, raw: io.BufferedReader, stack: ExitStack) -> io.BufferedReader:

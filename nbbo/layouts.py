@@ -10,10 +10,11 @@ from typing import Final
 
 from lasalle.cells import Notation, key, parse_date, snake_case
 from lasalle.errors import shown
+from lasalle.headers import has_numbers
 from lasalle.prices import DOLLAR, MAX_PRICE, parse_price
 from lasalle.schedule import time_zone
 from lasalle.settings import unknown
-from lasalle.sheets import Sheet, has_numbers
+from lasalle.sheets import Sheet
 from nbbo.times import NEW_YORK, PACKED, UNITS
 
 log = logging.getLogger(__name__)

@@ -7,8 +7,9 @@ from typing import Final, NamedTuple
 
 from lasalle.commands import Command, Side, cancel, order
 from lasalle.errors import LaSalleError
+from lasalle.headers import Names, has_numbers
 from lasalle.prices import format_price
-from lasalle.sheets import Names, Picker, Sheet, has_numbers
+from lasalle.sheets import Picker, Sheet
 from lasalle.textfiles import Progress, read_lines
 from ops.replay.steps import SYMBOL, Check, Execution, Step, check_order, lower
 

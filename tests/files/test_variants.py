@@ -48,6 +48,7 @@ def locked(archive):
 
 UNREADABLE = {
     "cannot read": gzip.compress(QUOTES.encode())[:-20],
+    r"File name in directory.{,200}$": zipped(QUOTES * 9).replace(b"\x0f\0\0\0folder", b"\xff\0\0\0folder", 1),
     "must hold one file, not 2": zipped(QUOTES, "other.csv"),
     "needs a password": locked(zipped(QUOTES)),
     "save the sheet as CSV": zipped(QUOTES, "[Content_Types].xml"),
