@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 _FIRM_CONDITIONS: Final = frozenset("ABHORWYabhorwy")  # Under any other, TAQ withdraws the quote.
 _LOT: Final = 100
 _SHARES_FROM: Final = date(2025, 11, 3).toordinal()  # The consolidated tapes have given sizes in shares since.
-_WITH_SUFFIX: Final = re.compile(r"([A-Z]+)(?: +|[-/])([A-Z]+)")
+_WITH_SUFFIX: Final = re.compile(r"([A-Z]+)(?:\s+|[-/])([A-Z]+)")
 _AWAY: Final = struct.Struct("<qqqqqii40sq")
 
 _parse_price: Final = lru_cache(maxsize=256)(parse_price)  # Most quotes repeat a recent price.
@@ -87,12 +87,12 @@ class _Reader:
 
     def row(self, cells: list[str]) -> Row | None:
         layout = self._layout
-        if layout.daily_taq and cells[0].upper() == "END":
-            self._trailer(cells)
+        named = {field: cells[at] for field, at in self._columns if at < len(cells)}
+        if layout.daily_taq and named.get("time", "").upper() == "END":  # Not in just any column: it is a stock too.
+            self._trailer(named.get("venue", ""), named.get("symbol", ""))
             return None
         if len(cells) < self._least:
             raise self._sheet.wrong_width(cells, len(self._sheet.header) or self._least)
-        named = {field: cells[at] for field, at in self._columns if at < len(cells)}
         time = self._time(named["time"], named.get("date", layout.date))
         day = trading_day(time)
         symbol = _symbol(named.get("symbol", layout.symbol), named.get("suffix", ""))
@@ -139,9 +139,8 @@ class _Reader:
             raise ValueError(f"{field} must be from 0 to {r.MAX_QTY:,}, not {size}")
         return size
 
-    def _trailer(self, cells: list[str]) -> None:
-        """Daily TAQ's last line: END, the date and the number of rows."""
-        written, count = [*cells, "", ""][1:3]
+    def _trailer(self, written: str, count: str) -> None:
+        """Daily TAQ's last line: END, the date and the number of rows, in its first three columns."""
         if re.fullmatch("[0-9]{8}", written) and not self._layout.lot and not self._layout.date:
             lot = _lot_on(parse_date(written, "the trailer's date").toordinal())
             if lot != _lot_on(self._named_day):

@@ -66,6 +66,11 @@ def test_the_trailer_ends_a_day_and_counts_its_rows(file, caplog):
     assert "line 5: the trailer counts 4 rows, but there were 3" in caplog.text
 
 
+def test_the_trailer_is_not_confused_with_the_stock_end(file):
+    rows = [line.split("|") for line in (PIPED.replace("BRK B", "END") + "END|20180102|3").splitlines()]
+    assert len(nbbo(file("\n".join("|".join(row[2::-1] + row[3:]) for row in rows)))) == 3
+
+
 def test_daily_taq_gives_shares_since_november_2025(file):
     recent = PIPED + "END|20251103|3\n"
     assert nbbo(file(recent, "SPLITS_US_ALL_BBO_B_20251103"))[0].endswith(",1,1201.125,20")
