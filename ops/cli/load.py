@@ -40,7 +40,7 @@ def loadtest(
         str | None, Option(metavar="NAME|FILE", help="stocks, options, opening, or a TOML file. [default: stocks]")
     ] = None,
     file: Annotated[
-        Path | None, Option("--file", metavar="FILE", help="Play recorded flow: JSON Lines, LOBSTER or Databento.")
+        Path | None, Option("--file", metavar="FILE", help="Play recorded flow: commands, LOBSTER or Databento.")
     ] = None,
     seed: Annotated[int | None, Option(min=0, max=2**32, metavar="N", help="In the place of the profile's.")] = None,
     rate: Annotated[

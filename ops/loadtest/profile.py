@@ -8,7 +8,7 @@ from typing import Any, Final, Self
 
 from lasalle.errors import LaSalleError, shown
 from lasalle.settings import unknown
-from lasalle.spelling import fold_keys
+from lasalle.spelling import fold_keys, respell_symbol
 from lasalle.symbols import parse_root
 from lasalle.tomlfiles import read_toml
 
@@ -132,6 +132,7 @@ def _burst(table: dict[str, Any], base: Burst) -> Burst:
 
 
 def _names(names: list[Any]) -> list[str]:
+    names = [respell_symbol(name) for name in names]
     for name in names:
         parse_root(name)
     if not 1 <= len(set(names)) == len(names) <= MAX_ROOTS:

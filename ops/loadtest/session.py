@@ -63,7 +63,7 @@ def _connect(crew: Crew, venue: Remote | None, options: Options) -> tuple[list[s
         "clients": options.clients,
         "wire": options.wire,
         "firm": f"load-{secrets.token_hex(3)}",  # New each time, so that no event of another test reaches us.
-        "endpoint": options.endpoint if venue is None else venue.endpoints["orders"],
+        "endpoint": options.endpoint if venue is None else venue.endpoints["gateway" if options.data else "orders"],
         "quote_endpoint": None if venue is None else venue.endpoints["quotes"],
         "patience_s": options.timeout_s,
     }

@@ -101,10 +101,12 @@ def _read_block(file: _Window, base: int, offset: int) -> Block | str:
     if len(header) < HEADER_SIZE:
         return "the file ends inside a header"
     magic, version, kind, position, stamp, time, first_size, second_size, checksum = _FIELDS.unpack_from(header)
+    is_sound = header[-4:] == _checksum(header[:-4]).to_bytes(4, "little")
     if magic == _MAGIC and version > VERSION:
         cause = f"format {version} is newer than this release reads ({VERSION}): upgrade LaSalle"
+        cause += "" if is_sound else ". If no newer release wrote it, it is damaged"
         raise StorageError(file.path, offset, cause)
-    if magic != _MAGIC or header[-4:] != _checksum(header[:-4]).to_bytes(4, "little"):
+    if magic != _MAGIC or not is_sound:
         return "the header's checksum is wrong"
     if position != base + offset:
         return f"the block belongs at position {position}, not {base + offset}"

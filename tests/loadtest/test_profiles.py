@@ -52,7 +52,7 @@ def test_the_example_loads_as_windows_saves_it(tmp_path):
         ('base = "option"', "did you mean options?"),
         ("roots = 0", "roots must be a whole number from 1 to 10,000, not 0"),
         ("roots = 2.5", "roots must be a whole number"),
-        ('roots = ["aapl"]', "root must be up to 8 capitals"),
+        ('roots = ["a pl"]', "root must be up to 8 capitals"),
         ('roots = ["A", "A"]', "each once"),
         ("skew = nan", "skew must be a number from 0 to 4"),
         ("seed = true", "not true"),

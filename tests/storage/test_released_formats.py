@@ -19,7 +19,9 @@ def as_then(events, expected):
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_it_opens_with_its_history_and_orders_and_trades_on(folder, serve, tmp_path):
     expected = json.loads((folder / "expected.json").read_text())
-    venue = serve(*expected.get("flags", ["--no-simulate-away"]), data=shutil.copytree(folder / "data", tmp_path / "copy"))
+    venue = serve(
+        *expected.get("flags", ["--no-simulate-away"]), data=shutil.copytree(folder / "data", tmp_path / "copy")
+    )
     assert json_lines(venue.command("export", "--format", "jsonl").stdout) == expected["trades"]
     assert {root: venue.home(root) for root in expected["homes"]} == expected["homes"]
     client = venue.client()
