@@ -1,0 +1,66 @@
+// One instrument, and the root around it.
+
+import { act } from "./actions.js";
+import { get, post } from "./api.js";
+import { auctions } from "./auctions.js";
+import { chain, strategies } from "./chain.js";
+import { h } from "./dom.js";
+import { option, price, sentence, symbolName, words } from "./format.js";
+import { ladder } from "./ladder.js";
+import { badge, body, button, card, columns, link, shardName, tabbed } from "./parts.js";
+import { pending } from "./pending.js";
+import { live } from "./poll.js";
+import { lastTrades, priceChart } from "./prices.js";
+import { searchBox, searchPage, suggesting } from "./search.js";
+
+const PHASE_TONES = { open: "good", halted: "bad", closed: "muted" };
+const memories = [{}, {}];
+
+export function instrument(signal, written) {
+  if (!written) return searchPage(signal);
+  const symbol = written.replaceAll(" ", "");
+  const root = option(symbol)?.root ?? symbol;
+  const [heading, depth, chart, trades] = [h("div", { class: "row grow" }), body(), body(), body()];
+  const parts = [[heading, summary], [depth, ladder], [chart, priceChart], [trades, lastTrades]];
+  live(signal, 400, () => get("instrument", { symbol }), parts);
+  const ofRoot = (fill) => (shown, element) => fill(shown, element, root);
+  const box = searchBox();
+  suggesting(box.firstChild);
+  return [
+    h("div", { class: "row" }, h("h1", {}, symbolName(symbol)), heading, box),
+    columns("market", card("Depth", "displayed size", depth), card("Price", "the last five minutes", chart), card("Trades", "", trades)),
+    columns(
+      "wide-left",
+      tabbed(signal, { "Option chain": ofRoot(chain), Strategies: ofRoot(strategies) }, memories[0]),
+      tabbed(signal, { Auctions: ofRoot(auctions), "Manual handling": ofRoot(pending) }, memories[1]),
+    ),
+  ];
+}
+
+function summary({ symbol, root, shard, book, trades }) {
+  const figure = (title, ...value) => h("div", { class: "figure" }, h("span", {}, title), h("b", {}, value));
+  const phase = book?.phase;
+  return [
+    h("div", { class: "figure" }, phase ? badge(PHASE_TONES[phase] ?? "warn", words(phase)) : badge("muted", "no book")),
+    figure("Last", price(trades[0]?.price)),
+    figure("NBBO", `${price(book?.nbbo[0])} × ${price(book?.nbbo[1])}`),
+    figure("Root", symbol === root ? root : link(root)),
+    figure("Lives on", shard === null ? "no shard yet" : shardName(shard)),
+    h("span", { class: "grow" }),
+    phaseButtons(symbol, root),
+  ];
+}
+
+// As in `lasalle phase`, a stock stands for its whole root, and a series for itself.
+function phaseButtons(symbol, root) {
+  const [scope, what] = symbol === root ? [{ root }, `${root} and its options`] : [{ symbol }, symbolName(symbol)];
+  const change = (phase, done) => () =>
+    act(async () => {
+      await post("operator/command", { op: "phase", phase, ...scope });
+      return sentence(`${done} ${what}`);
+    });
+  return [
+    button("Halt", change("halted", "halted"), { title: `Halt ${what}` }),
+    button("Open", change("open", "opened"), { title: `Open ${what}` }),
+  ];
+}
