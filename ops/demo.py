@@ -1,6 +1,7 @@
 """`lasalle demo`: a real venue, a few trades that other engines cannot make, and a burst of load."""
 
 import time
+from collections.abc import Callable
 from typing import Final
 
 import numpy as np
@@ -12,6 +13,8 @@ from lasalle.commands import Command
 from lasalle.decode import Event
 from lasalle.spreads import vertical
 from ops.build import is_compiled
+from ops.console.access import invitation
+from ops.console.showcase import SETTINGS, Showcase
 from ops.status import venue_status
 from ops.venue.embedded import temporary
 from ops.venue.remote import Remote
@@ -80,6 +83,19 @@ def demo(console: Console) -> None:
                     f"    ANN's {event['type']} order is still there, with {event['leaves']} left", style="dim"
                 )
     console.print("\nThe venue has stopped. Start your own with: lasalle serve", style="bold")
+    console.print("Or watch one trade, in a browser, with: lasalle demo --live")
+
+
+def live(http: str, stopped: Callable[[], bool]) -> None:
+    """Its journals are pruned and its orders are bounded, so it can be left running."""
+    options = {"shards": 3, "http": http, "defaults": SETTINGS, "snapshot_mb": 16, "keep_mb": 64, "stale_after_s": 2}
+    with temporary(**options) as venue, venue.operator() as operator:
+        market = Showcase(operator)
+        print(f"LaSalle is ready: a simulated market, with orders on {venue.endpoints['orders']}")
+        print(f"Open {invitation(venue.endpoints['http'], venue.data)}")
+        print(f"Other commands take --data {venue.data}. Ctrl-C stops the venue, and removes its data.", flush=True)
+        while not stopped():
+            market.step()
 
 
 def _pip(console: Console, venue: Remote, operator: Client) -> None:

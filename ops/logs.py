@@ -1,8 +1,37 @@
-"""Logging: one line for each thing that matters, on standard error."""
+"""Logging: one line for each thing that matters, on standard error, as text or JSON."""
 
+import json
 import logging
+import re
+from datetime import UTC, datetime
+from typing import Final
+
+_UNPRINTABLE: Final = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
-def log_to_stderr(process: str, quiet: bool = False) -> None:
-    layout = f"%(asctime)s %(levelname)s {process}: %(message)s"
-    logging.basicConfig(level=logging.WARNING if quiet else logging.INFO, format=layout)
+class _OneLine(logging.Formatter):
+    """Line breaks and escape codes are spelled out, so that no text, whoever wrote it, passes for another line."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], super().format(record))
+
+
+class _Json(logging.Formatter):
+    def __init__(self, process: str) -> None:
+        super().__init__()
+        self._process = process
+
+    def format(self, record: logging.LogRecord) -> str:
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        line = {"time": time, "level": record.levelname, "process": self._process, "message": record.getMessage()}
+        return json.dumps(line | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
+
+
+def formatter(process: str, as_json: bool) -> logging.Formatter:
+    return _Json(process) if as_json else _OneLine(f"%(asctime)s %(levelname)s {process}: %(message)s")
+
+
+def log_to_stderr(process: str, quiet: bool = False, as_json: bool = False) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(formatter(process, as_json))
+    logging.basicConfig(level=logging.WARNING if quiet else logging.INFO, handlers=[handler])

@@ -68,6 +68,8 @@ class Shard:
         self.requests: deque[Message] = deque()
         self.disk_error: str | None = None
         self.commands_failed = 0
+        self.messages = 0  # Commands and quotes, as of the last tick.
+        self.ring = around.quotes.reader
         self._around = around
         self.journal = Journal(around.disk, around.folder, around.retention.segment_size)
         self._snapshots = Snapshots(around.disk, around.folder)
@@ -245,6 +247,7 @@ class Shard:
         for word, root in self.engine.roots.items():
             if root.messages or self._orders_reported.get(word) != root.orders.count:
                 words += [word, root.messages, root.orders.count]
+                self.messages += root.messages
                 root.messages = 0
                 self._orders_reported[word] = root.orders.count
         self._around.send(Message(link.LOAD, body=link.pack_words(words)))

@@ -1,5 +1,8 @@
 """The subcommands that look at or change a running venue."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -10,31 +13,48 @@ from router.registry import MAX_SHARDS
 Shard = Annotated[int, Argument(metavar="SHARD", min=0, help="A shard's number.")]
 
 
-def status(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
+def status(
+    data: Data = DEFAULT_DATA,
+    as_json: AsJson = False,
+    watch: Annotated[bool, Option("--watch", help="Show the load each second, until Ctrl-C.")] = False,
+) -> None:
     """Show a venue's processes, and the roots and load of each shard.
 
-    Example: lasalle status --data venue --json
+    Example: lasalle status --data venue --watch
     """
+    from ops.console.access import invitation
+    from ops.console.overview import processes
     from ops.status import venue_status
     from ops.venue.remote import Remote
 
+    if watch:
+        _watch(data, as_json)
+        return
     found = venue_status(Remote(data))
     if as_json:
         print_json(found)
         return
     print(f"LaSalle ({'compiled' if found['compiled'] else 'pure Python'}) on {data}")
     for name, endpoint in found["endpoints"].items():
-        print(f"  {name:<9} {endpoint}")
+        print(f"  {name:<9} {invitation(endpoint, data) if name == 'console' else endpoint}")
     print()
-    named: list[tuple[str, Any]] = [
-        (role, found[role]) for role in ("supervisor", "router", "publisher", "balancer", "fix") if role in found
-    ]
-    named += [(f"shard {shard['shard']}", shard) for shard in found["shards"]]
     numbers = ("restarts", "cpu_percent", "memory_mb", "orders", "rate", "waiting")
     print_table(
         ("process", "pid", "restarts", "CPU %", "MB", "orders", "messages/s", "waiting", ""),
-        [(name, str(one["pid"] or "-"), *map(one.get, numbers), _remarks(one)) for name, one in named],
+        [(one["name"], str(one["pid"] or "-"), *map(one.get, numbers), _remarks(one)) for one in processes(found)],
     )
+
+
+def _watch(data: Path, as_json: bool) -> None:
+    from ops.console.terminal import readings, show
+
+    with suppress(KeyboardInterrupt):
+        if as_json:
+            for reading in readings(data):
+                print_json({"error": reading} if isinstance(reading, str) else reading)
+                sys.stdout.flush()
+        else:
+            show(data)
 
 
 def _remarks(process: dict[str, Any]) -> str:

@@ -1,8 +1,10 @@
 """The subcommands that start a venue."""
 
 import signal
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
+from threading import Event
 from typing import Annotated
 
 from typer import BadParameter, Option
@@ -17,16 +19,36 @@ class Clock(StrEnum):
     SIMULATED = "simulated"
 
 
-def demo() -> None:
-    """Start a venue, trade on it, show the result and stop.
+class LogFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
 
-    Example: lasalle demo
+
+Http = Annotated[
+    str | None, Option(metavar="HOST:PORT", help="Serve the console and metrics here. Port 0 picks a free one.")
+]
+
+
+def demo(
+    live: Annotated[bool, Option("--live", help="Keep a simulated market running behind the console.")] = False,
+    http: Http = None,
+) -> None:
+    """Start a venue, trade on it, show the result and stop. With --live, go on until Ctrl-C.
+
+    Example: lasalle demo --live
     """
     from rich.console import Console
 
     from ops import demo
 
-    demo.demo(Console(highlight=False, markup=False, soft_wrap=True))
+    if live:
+        stopped = Event()
+        _on_signal(stopped.set)
+        demo.live("127.0.0.1:0" if http is None else http, stopped.is_set)
+    elif http is not None:
+        raise BadParameter("--http needs --live")
+    else:
+        demo.demo(Console(highlight=False, markup=False, soft_wrap=True))
 
 
 def serve(
@@ -60,6 +82,8 @@ def serve(
     ] = None,
     fix_cert: Annotated[Path | None, Option(metavar="FILE", help="Speak FIX over TLS with this certificate.")] = None,
     fix_key: Annotated[Path | None, Option(metavar="FILE", help="The certificate's private key.")] = None,
+    http: Http = None,
+    log_format: Annotated[LogFormat, Option(help="Of the log, on standard error.")] = LogFormat.TEXT,
 ) -> None:
     """Run a venue until Ctrl-C or SIGTERM.
 
@@ -94,19 +118,30 @@ def serve(
         stale_after_s=stale_after,
         hung_after_s=hung_after,
         auto_rebalance_s=rebalance_every if auto_rebalance else None,
+        http=http,
+        log_json=log_format == LogFormat.JSON,
         fix=fix,
         fix_cert=None if fix_cert is None else str(fix_cert.absolute()),
         fix_key=None if fix_key is None else str(fix_key.absolute()),
     )
-    log_to_stderr("supervisor")
+    log_to_stderr("supervisor", as_json=plan.log_json)
     supervisor = Supervisor(plan)
+    _on_signal(lambda: setattr(supervisor, "stopping", True))
+    supervisor.run(lambda: _announce(plan.listeners, data))
+
+
+def _on_signal(stop: Callable[[], None]) -> None:
     hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]  # Ignored under nohup.
     for number in (signal.SIGINT, signal.SIGTERM, *hangup):
-        signal.signal(number, lambda *_: setattr(supervisor, "stopping", True))
-    supervisor.run(lambda: print(_ready_line(plan.listeners), flush=True))
+        signal.signal(number, lambda *_: stop())
 
 
-def _ready_line(listeners: dict[str, tuple[str, int]]) -> str:
-    """Scripts take its last word as the order socket."""
-    fix = f"FIX on {listeners['fix'][0]} and " if "fix" in listeners else ""
-    return f"LaSalle is ready: {fix}orders on {listeners['orders'][0]}"
+def _announce(listeners: dict[str, tuple[str, int]], data: Path) -> None:
+    """Scripts take the last word of the first line as the order socket."""
+    from ops.console.access import invitation
+
+    titles = {"http": "console", "fix": "FIX", "orders": "orders"}
+    places = [f"{title} on {listeners[name][0]}" for name, title in titles.items() if name in listeners]
+    print(f"LaSalle is ready: {' and '.join(places)}", flush=True)
+    if "http" in listeners:
+        print(f"Open {invitation(listeners['http'][0], data)}", flush=True)

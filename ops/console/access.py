@@ -4,7 +4,6 @@ import ipaddress
 import os
 import secrets
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 from lasalle.errors import LaSalleError
@@ -30,8 +29,7 @@ def issue_token(data: Path) -> None:
 
 
 def withdraw_token(data: Path) -> None:
-    with suppress(FileNotFoundError):
-        token_path(data).unlink()
+    token_path(data).unlink(missing_ok=True)
 
 
 def read_token(data: Path) -> str:

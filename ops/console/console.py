@@ -1,4 +1,7 @@
-"""What the console knows and can do, apart from HTTP. Any thread may call it."""
+"""What the console knows and can do, apart from HTTP. Any thread may call it.
+
+A query or a subscription lists a symbol that is new. A mere look must not, so only what is known is asked about.
+"""
 
 import logging
 from collections.abc import Callable
@@ -58,14 +61,15 @@ class Console:
     def instrument(self, symbol: str) -> View:
         root, series = parse_symbol(symbol)
         names = {"symbol": format_symbol(root, series), "root": format_symbol(root)}
-        return names | {"shard": self._home(names["root"])} | self._instruments.get(names["symbol"]).view()
+        shard, followed = self._home(names["root"]), self._instruments.find(names["symbol"])
+        if not followed and shard is not None and (not series or self._chains.get(names["root"]).has(names["symbol"])):
+            followed = self._instruments.get(names["symbol"])
+        return names | {"shard": shard} | (followed.view() if followed else {"book": None, "points": [], "trades": []})
 
     def chain(self, root: str, expiry: str) -> View:
-        parse_root(root)
-        return self._chains.get(root).view(expiry)
+        return {"count": 0} if self._home(root) is None else self._chains.get(root).view(expiry)
 
     def strategies(self, root: str) -> View:
-        """The query would list a root that is new, and a mere look must not."""
         books = [] if self._home(root) is None else self._desk.ask(op="strategies", root=root)
         tops = [book | {"bids": book["bids"][:5], "asks": book["asks"][:5]} for book in books[:_MOST_ROWS]]
         return {"strategies": tops, "count": len(books)}

@@ -23,10 +23,14 @@ _NEEDS_TOKEN: Final = "this needs the operator's token, which is in console.toke
 
 
 class Guard:
-    """Sets `state.operator` on each request that it lets through. Only the operator may do more than GET."""
+    """Sets `state.operator` on each request that it lets through. Only the operator may do more than GET.
 
-    def __init__(self, app: ASGIApp, address: str, token: str) -> None:
+    Where the feed needs a key (`keyed`), the console must not give the market to those who have none.
+    """
+
+    def __init__(self, app: ASGIApp, address: str, token: str, keyed: bool) -> None:
         self._app = app
+        self._private = "/api/" if keyed else "/api/operator/"
         self._names = {_without_port(address), *_LOOPBACK_NAMES}
         self._bearer = f"Bearer {token}".encode()
 
@@ -42,9 +46,12 @@ class Guard:
         app = self._app
         if stranger := self._stranger(headers, scope["path"]):
             app = JSONResponse({"error": stranger}, 403)
-        elif not operator and (scope["method"] not in ("GET", "HEAD") or scope["path"].startswith("/api/operator/")):
+        elif not operator and self._needs_token(scope["method"], scope["path"]):
             app = JSONResponse({"error": _NEEDS_TOKEN}, 401, {"WWW-Authenticate": "Bearer"})
         await app(scope, receive, send_with_headers)
+
+    def _needs_token(self, method: str, path: str) -> bool:
+        return method not in ("GET", "HEAD") or (path.startswith(self._private) and path != "/api/health")
 
     def _stranger(self, headers: Headers, path: str) -> str | None:
         """Any port will do in the host name, since an SSH tunnel may change it."""

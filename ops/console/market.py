@@ -9,6 +9,7 @@ from lasalle.symbols import option_terms
 from ops.console.prices import Prices, Trade
 
 _DEPTH: Final = 10
+_PATIENCE_S: Final = 1.0
 _MOST_STRIKES: Final = 400
 
 
@@ -38,7 +39,7 @@ class Instrument(_Follower):
         self._symbol = symbol
         self._prices = Prices()
         self._prices.start_with(earlier)
-        self._leg_orders: dict[str, Any] = {}
+        self._leg_orders: dict[str, Any] = {"bid": None, "ask": None}
         self._indicative: dict[str, Any] | None = None
 
     def _take(self, message: dict[str, Any]) -> None:
@@ -47,7 +48,7 @@ class Instrument(_Follower):
         self._prices.quote(message["time"], message["nbbo"])
         self._leg_orders = message["leg_orders"]
         for notice in message["notices"]:
-            if notice["event"] == "indicative":
+            if notice["event"] == "indicative" and "legs" not in notice:
                 self._indicative = notice
         if message["phase"] == "open":
             self._indicative = None
@@ -58,7 +59,7 @@ class Instrument(_Follower):
             self.tend()
             book = None
             if self._symbol in self._feed.symbols():
-                book = self._feed.book(self._symbol)
+                book = self._feed.book(self._symbol, _PATIENCE_S)
                 book = book | {side: book[side][:_DEPTH] for side in ("bids", "asks")}
                 book |= {"leg_orders": self._leg_orders, "indicative": self._indicative}
             return {"book": book, **self._prices.view()}
@@ -75,6 +76,10 @@ class Chain(_Follower):
         latest["leg_orders"] = message["leg_orders"]
         if message["trades"]:
             latest["last"] = message["trades"][-1]["price"]
+
+    def has(self, symbol: str) -> bool:
+        with self._lock:
+            return symbol in self._feed.symbols()
 
     def view(self, expiry: str) -> dict[str, Any]:
         """The strikes of one expiry: the first, unless `expiry` is one of them."""
@@ -97,5 +102,5 @@ class Chain(_Follower):
                 yield symbol, expiry.isoformat(), right, float(strike)
 
     def _top(self, symbol: str) -> dict[str, Any]:
-        book = self._feed.book(symbol)
+        book = self._feed.book(symbol, _PATIENCE_S)
         return book | {"bids": book["bids"][:1], "asks": book["asks"][:1]} | self._latest.get(symbol, {})

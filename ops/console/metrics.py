@@ -1,7 +1,7 @@
 """The latest sample, for Prometheus. No label comes from a user, so the number of series is bounded."""
 
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
@@ -23,7 +23,6 @@ _OF_VENUE: Final = (
     Figure("connections", "connections", "Clients connected to the router."),
     Figure("moves_total", "moves", "Roots moved since the router started."),
     Figure("moves_pending", "moves_pending", "Moves that have not finished."),
-    Figure("quotes_total", "quotes", "Consolidated quotes written to the ring."),
     Figure("publisher_heartbeat_age_seconds", "heartbeat_age_s", "Time since the publisher last marked the ring."),
 )
 _OF_PROCESS: Final = (
@@ -58,7 +57,7 @@ class Metrics(Collector):
         yield from (_family(figure, ["shard"], shards) for figure in _OF_SHARD)
 
 
-def _family(figure: Figure, labels: list[str], subjects: dict[tuple[str, ...], Status]) -> Metric:
+def _family(figure: Figure, labels: list[str], subjects: dict[Any, Status]) -> Metric:
     """A figure that is not known has no sample, rather than a false 0."""
     kind = CounterMetricFamily if figure.name.endswith("_total") else GaugeMetricFamily
     family = kind(f"lasalle_{figure.name}", figure.help, labels=labels)

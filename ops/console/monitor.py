@@ -5,14 +5,13 @@ from collections import deque
 from typing import Any, Final
 
 from lasalle.errors import LaSalleError
-from ops.console.overview import busiest, processes, troubles
+from ops.console.overview import busiest, pause_s, processes, troubles
 from ops.status import GAUGES, Meter, Status
 from ops.venue.remote import Remote
 
 _HISTORY_S: Final = 300
-_ROOTS_A_SECOND: Final = 2000  # The router lists every root for a sample, so a large venue is asked less often.
 _BUSIEST: Final = 12
-_SERIES: Final = (*GAUGES, "waiting")
+_SERIES: Final = (*GAUGES, "waiting", "cpu_percent")
 
 
 class Monitor:
@@ -31,7 +30,7 @@ class Monitor:
         shards = {shard["shard"]: {name: shard[name] for name in _SERIES} for shard in status["shards"]}
         self._history.append({"time": time.time(), "shards": shards})
         self._latest = status
-        return max(1.0, len(status["roots"]) / _ROOTS_A_SECOND)
+        return pause_s(status)
 
     def status(self) -> Status:
         latest = self._latest

@@ -1,9 +1,16 @@
 """A venue's status as the browser, the terminal and the metrics all show it."""
 
 from heapq import nlargest
-from typing import Any
+from typing import Any, Final
 
 from ops.status import ROLES, Status
+
+_ROOTS_A_SECOND: Final = 2000
+
+
+def pause_s(status: Status) -> float:
+    """Until the next reading. The router lists every root for each, so a large venue is asked less often."""
+    return max(1.0, len(status["roots"]) / _ROOTS_A_SECOND)
 
 
 def processes(status: Status) -> list[Status]:

@@ -31,8 +31,10 @@ def serve(plan: Plan, lifeline: Lifeline) -> None:
         return
     address, fd = plan.listeners["http"]
     console = Console(Remote(Path(plan.data)))
-    console.monitor.sample()
-    server = _server(Guard(application(console), address, read_token(Path(plan.data))))
+    console.monitor.sample()  # So that the first request finds one.
+    server = _server(
+        Guard(application(console), address.removeprefix("http://"), read_token(Path(plan.data)), plan.keyed)
+    )
     threads = [_start(server.run, [socket.socket(fileno=fd)]), *(_start(_repeat, chore) for chore in console.chores())]
     while not lifeline.stopping:
         if not all(thread.is_alive() for thread in threads):
@@ -68,5 +70,7 @@ def _start(work: Callable[..., object], *arguments: object) -> threading.Thread:
 
 
 def _repeat(chore: Callable[[], float | None]) -> None:
+    pause_s = _CHORES_EVERY_S
     while True:
-        time.sleep(chore() or _CHORES_EVERY_S)
+        time.sleep(pause_s)
+        pause_s = chore() or _CHORES_EVERY_S

@@ -27,6 +27,7 @@ _LISTENERS: Final = {
     "router": ("orders", "operator", "gateway", "feed", "private_feed", "control", "workers"),
     "publisher": ("quotes", "bell"),
     "fix": ("fix",),
+    "console": ("http",),
 }
 
 
@@ -128,7 +129,7 @@ class Child:
     def describe(self) -> dict[str, Any]:
         told: dict[str, Any] = {
             name: self.state[name]
-            for name in ("disk_error", "commands_failed", "file", "sessions", "pauses_ms")
+            for name in ("disk_error", "commands_failed", "file", "sessions", "pauses_ms", "gauges")
             if name in self.state
         }
         pid = self.process and self.process.pid

@@ -10,10 +10,11 @@ from contextlib import closing
 from pathlib import Path
 
 from lasalle.credentials import PASSWORD, is_password, read_credentials
-from lasalle.errors import LaSalleError, shown
+from lasalle.errors import LaSalleError
 from lasalle.process import Lifeline
 from ops.venue.fixstore import FixStore
 from ops.venue.plan import Plan, fix_store_path
+from ops.venue.premises import parse_address
 from router.fix.acceptor import Acceptor, Surroundings
 from router.fix.server import Server
 from router.fix.surroundings import Clock
@@ -21,24 +22,12 @@ from router.fix.surroundings import Clock
 
 def checked_address(plan: Plan) -> tuple[str, int]:
     """Where to listen, if that is safe."""
-    host, port = _parse(plan.fix or "")
+    host, port = parse_address(plan.fix or "", "--fix", 9878)
     lacks = [] if tls_context(plan) else ["TLS (--fix-cert and --fix-key)"]
     lacks += [] if read_credentials(Path(plan.data), PASSWORD) else ["passwords (`lasalle password FIRM`)"]
     if lacks and not ipaddress.ip_address(host).is_loopback:
         raise LaSalleError(f"cannot listen on {plan.fix}: beyond loopback, FIX needs {' and '.join(lacks)}")
     return host, port
-
-
-def _parse(address: str) -> tuple[str, int]:
-    host, _, port = address.rpartition(":")
-    host = "127.0.0.1" if host == "localhost" else host.removeprefix("[").removesuffix("]")
-    try:
-        number = 0 if port == "*" else int(port)
-        if 0 <= number < 65536:
-            return str(ipaddress.ip_address(host)), number
-    except ValueError:
-        pass
-    raise LaSalleError(f"--fix takes an IP address and a port, like 127.0.0.1:9878, not {shown(address)}")
 
 
 def tls_context(plan: Plan) -> ssl.SSLContext | None:

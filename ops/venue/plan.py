@@ -32,6 +32,8 @@ class Plan:
     hung_after_s: float = 10.0
     auto_rebalance_s: float | None = None
     quiet: bool = False
+    log_json: bool = False
+    http: str | None = None  # HOST:PORT of the console.
     fix: str | None = None  # HOST:PORT.
     fix_cert: str | None = None
     fix_key: str | None = None  # None if it is in the certificate's file.

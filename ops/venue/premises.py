@@ -110,6 +110,16 @@ def listen(endpoint: str, keyed: bool = False) -> tuple[socket.socket, str]:
     return listener, endpoint
 
 
+def parse_address(address: str, flag: str, usual_port: int) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    host = "127.0.0.1" if host == "localhost" else host.removeprefix("[").removesuffix("]")
+    with suppress(ValueError):
+        number = 0 if port == "*" else int(port)
+        if 0 <= number < 65536:
+            return str(ipaddress.ip_address(host)), number
+    raise LaSalleError(f"{flag} takes an IP address and a port, like 127.0.0.1:{usual_port}, not {shown(address)}")
+
+
 def listen_plain(host: str, port: int) -> tuple[socket.socket, str]:
     """As `listen`, for a protocol other than ZeroMQ's. The caller has checked that the address is safe."""
     family, shown_host = (socket.AF_INET6, f"[{host}]") if ":" in host else (socket.AF_INET, host)

@@ -131,12 +131,19 @@ def run_fix(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
     serve(plan, lifeline)
 
 
+def run_console(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
+    from ops.console.service import serve  # It needs a web server, which the others start faster without.
+
+    serve(plan, lifeline)
+
+
 _ROLES: Final[dict[str, Callable[[Plan, Context, Lifeline, int], None]]] = {
     "router": run_router,
     "shard": run_shard,
     "publisher": run_publisher,
     "balancer": run_balancer,
     "fix": run_fix,
+    "console": run_console,
 }
 
 
@@ -146,7 +153,7 @@ def main(run: str, lifeline_fd: str, role: str, number: str = "") -> int:
         plan = Plan.load(Path(run, "plan.json").read_bytes())
     except FileNotFoundError:
         return 0  # The supervisor died as we started, and the others have cleared up.
-    log_to_stderr(f"{role} {number}".strip(), plan.quiet)
+    log_to_stderr(f"{role} {number}".strip(), plan.quiet, plan.log_json)
     context: Context = zmq.Context()
     context.setsockopt(zmq.LINGER, 0)  # What is unsent when we stop is sent again, or read from a journal.
     gc.freeze()

@@ -17,6 +17,7 @@ from lasalle.errors import LaSalleError
 from lasalle.process import READY, TICK_S
 from nbbo.files import read_quotes
 from nbbo.publisher import create_ring
+from ops.console import access
 from ops.venue import premises
 from ops.venue.child import Child
 from ops.venue.doorman import has_keys
@@ -33,7 +34,8 @@ class Supervisor:
         self.stopping = False  # Set it from a signal handler or another thread.
         self._router = Child("router")
         self._fix = [] if plan.fix is None else [Child("fix")]
-        self._others = [Child("publisher"), *([Child("balancer")] if plan.auto_rebalance_s else []), *self._fix]
+        wanted = {"publisher": True, "balancer": bool(plan.auto_rebalance_s), "console": plan.http is not None}
+        self._others = [*(Child(role) for role in wanted if wanted[role]), *self._fix]
         self._shards: dict[int, Child] = {}
         self._needed = list(range(plan.shards or 1))
         self._ready = False
@@ -65,8 +67,14 @@ class Supervisor:
 
             listener, endpoint = premises.listen_plain(*checked_address(plan))
             plan.listeners["fix"] = endpoint, stack.enter_context(listener).fileno()
+        if plan.http is not None:
+            listener, endpoint = premises.listen_plain(*access.checked_address(plan.http))
+            plan.listeners["http"] = f"http://{endpoint}", stack.enter_context(listener).fileno()
         self._lock_file = premises.lock(Path(plan.data))
         stack.callback(os.close, self._lock_file)
+        if plan.http is not None:
+            access.issue_token(Path(plan.data))
+            stack.callback(access.withdraw_token, Path(plan.data))
         run = premises.make_run_folder(Path(plan.data), self._lock_file)
         stack.callback(lambda: premises.vacate(run, [endpoint for endpoint, _ in plan.listeners.values()]))
         plan.run, plan.run_id = str(run), 1 + secrets.randbits(60)
@@ -149,6 +157,7 @@ class Supervisor:
         status = {
             "ready": self._ready,
             "endpoints": {name: endpoint for name, (endpoint, _) in self.plan.listeners.items()},
+            "stale_after_s": self.plan.stale_after_s,
             "supervisor": {"pid": os.getpid()},
             **{child.role: child.describe() for child in [self._router, *self._others]},
             "shards": [{"shard": number, **self._shards[number].describe()} for number in sorted(self._shards)],

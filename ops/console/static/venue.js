@@ -77,7 +77,7 @@ function remarks(process) {
     process.commands_failed && `${count(process.commands_failed, "command")} failed`,
     process.file && `quote file: ${process.file.ended ?? "playing"}`,
     "roots" in process && `${count(process.roots, "root")}, ${count(process.orders, "order")}`,
-    process.quotes && `${count(process.quotes, "quote")} published`,
+    process.heartbeat_age_s && `heartbeat ${duration(1000 * process.heartbeat_age_s)} old`,
   ];
   return h("span", { class: "muted" }, said.filter(Boolean).join("; "));
 }
