@@ -83,8 +83,6 @@ def _gather(venue: Remote) -> Status:
 
 def _gauges(told: Status, up: bool) -> Status:
     """What a shard said before it fell silent is no measure of now."""
-    quoted_at = told.get("quoted_at")
-    told["quote_age_s"] = None if quoted_at is None else time.monotonic() - quoted_at
     return {"handled": told.get("handled")} | {name: told.get(name) if up else None for name in GAUGES}
 
 

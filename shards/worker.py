@@ -46,7 +46,8 @@ class _Gauges:
         if now - self._since >= 1:
             load = {"handled": handled, "current_rate": (handled - self._handled) / (now - self._since)}
             lags = {"journal_lag_ms": 1000 * self._journal_lag_s, "ring_lag": self._ring_lag}
-            lifeline.tell(gauges=load | lags | {"quoted_at": self._quoted_at})
+            age_s = None if self._quoted_at is None else now - self._quoted_at
+            lifeline.tell(gauges=load | lags | {"quote_age_s": age_s})
             self._since, self._handled, self._journal_lag_s, self._ring_lag = now, handled, 0.0, 0
 
 

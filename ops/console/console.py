@@ -42,7 +42,7 @@ class Console:
         self._firms = FirmNames(venue.data)
         self._desk = Desk(venue.endpoints["operator"], self._firms)
         self._instruments = Leases(self._follow, "instruments", 32, _FOLLOWED_FOR_S)
-        self._chains = Leases[str, Chain](partial(Chain, venue.endpoints["private_feed"]), "chains", 8, _FOLLOWED_FOR_S)
+        self._chains = Leases(self._follow_class, "chains", 8, _FOLLOWED_FOR_S)
         self._auctions = Leases[str, Auctions](partial(Auctions, venue.data), "roots' auctions", 32, 30)
         self._tickets = Leases[str, Ticket](partial(Ticket, venue.endpoints["gateway"]), "firms", 16, 300)
 
@@ -133,7 +133,17 @@ class Console:
         shard: int | None = self.monitor.status()["roots"].get(root, {}).get("shard")
         return shard
 
+    def _stored_events(self, root: str) -> bytes:
+        """The feed tells only of trades from now on."""
+        shard = self._home(root)
+        return b"" if shard is None else Tail(self._venue.data, shard).read()
+
     def _follow(self, symbol: str) -> Instrument:
-        shard = self._home(format_symbol(parse_symbol(symbol)[0]))
-        earlier = [] if shard is None else stored_trades(Tail(self._venue.data, shard).read(), symbol)
+        word, series = parse_symbol(symbol)
+        root = format_symbol(word)
+        earlier = stored_trades(self._stored_events(root), root, lambda each: each == series)
         return Instrument(self._venue.endpoints["private_feed"], symbol, earlier)
+
+    def _follow_class(self, root: str) -> Chain:
+        earlier = stored_trades(self._stored_events(root), root, lambda series: series > 0)
+        return Chain(self._venue.endpoints["private_feed"], root, earlier)

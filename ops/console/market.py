@@ -19,10 +19,12 @@ class _Follower:
     def __init__(self, feed: MarketData) -> None:
         self._feed = feed
         self._lock = threading.RLock()
+        self._wait_s = _PATIENCE_S  # For the first snapshot, or a full book would show as empty for a moment.
 
     def tend(self) -> None:
         with self._lock:
-            for message in self._feed.updates(0):
+            messages, self._wait_s = self._feed.updates(self._wait_s), 0
+            for message in messages:
                 self._take(message)
 
     def close(self) -> None:
@@ -66,10 +68,10 @@ class Instrument(_Follower):
 
 
 class Chain(_Follower):
-    def __init__(self, endpoint: str, root: str) -> None:
+    def __init__(self, endpoint: str, root: str, earlier: list[Trade]) -> None:
         super().__init__(MarketData(endpoint, roots=[root]))
         self._root = root
-        self._latest: dict[str, dict[str, Any]] = {}
+        self._latest: dict[str, dict[str, Any]] = {trade["symbol"]: {"last": trade["price"]} for trade in earlier}
 
     def _take(self, message: dict[str, Any]) -> None:
         latest = self._latest.setdefault(message["symbol"], {})
@@ -79,6 +81,7 @@ class Chain(_Follower):
 
     def has(self, symbol: str) -> bool:
         with self._lock:
+            self.tend()
             return symbol in self._feed.symbols()
 
     def view(self, expiry: str) -> dict[str, Any]:

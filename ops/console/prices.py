@@ -1,13 +1,15 @@
 """An instrument's last few minutes, a point for each second, and its last trades."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import Any, Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lasalle import records as r
 from lasalle.prices import format_price
-from lasalle.symbols import parse_symbol
+from lasalle.symbols import format_symbol, parse_root
 from ops.console.records import as_records, heads
 
 _SECONDS: Final = 300
@@ -50,17 +52,16 @@ class Prices:
         return self._points[-1]
 
 
-def stored_trades(events: bytes, symbol: str) -> list[Trade]:
-    """The last trades here among some events, those of legs included."""
+def stored_trades(events: bytes, root: str, wanted: Callable[[NDArray[np.int64]], NDArray[np.bool_]]) -> list[Trade]:
+    """The last trades here among some events, those of legs included, in the series of a root that are `wanted`."""
     records = as_records(events)
-    kinds, series = records["kind"], parse_symbol(symbol)[1]
-    root = parse_symbol(symbol)[0].to_bytes(8, "little").rstrip(b"\0")
-    owners = heads(records)
+    kinds, owners = records["kind"], heads(records)
     traded = ((kinds == r.FILL) | (kinds == r.LEG_FILL)) & (records["code"][owners] != r.ROUTED_AWAY)
-    found = np.flatnonzero(traded & (records["root"] == root) & (records["series"] == series))
+    found = np.flatnonzero(traded & (records["root"] == root.encode()) & wanted(records["series"]))
     once = found[np.unique(records["ref"][found], return_index=True)[1]][-_MOST_STORED:]  # Each has two sides.
-    columns = (*(records[name][once].tolist() for name in ("price", "qty", "ref")), records["time"][owners[once]])
+    rows = records[once][["series", "price", "qty", "ref"]].tolist()
+    word = parse_root(root)
     return [
-        {"price": format_price(price), "qty": qty, "match": match, "time": int(time)}
-        for price, qty, match, time in zip(*columns, strict=True)
+        {"symbol": format_symbol(word, series), "price": format_price(price), "qty": qty, "match": match, "time": time}
+        for (series, price, qty, match), time in zip(rows, records["time"][owners[once]].tolist(), strict=True)
     ]

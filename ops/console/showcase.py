@@ -33,7 +33,7 @@ _STOCKS: Final = {  # The first price, and orders a step.
     "IBM": (214.3, 0.5),
     "META": (563.9, 0.4),
 }
-_STRIKES: Final = (44, 46, 48, 50, 52, 54, 56)
+_STRIKES: Final = tuple(range(45, 56))
 _VOLATILITY: Final = 0.35
 _MAKERS: Final = ("ALDER", "BIRCH", "CEDAR")
 _TAKERS: Final = ("DELTA", "ECHO", "FOXTROT")
@@ -123,14 +123,14 @@ class Showcase:
         draw = self._random
         right, at, side = draw.choice(("call", "put")), draw.randrange(1, len(_STRIKES) - 2), draw.choice(_SIDES)
         legs = vertical(_CLASS, self._expiries[0], right, *_STRIKES[at : at + 2][:: 1 if right == "call" else -1])
-        net = self._market(legs[0]["symbol"])[0] - self._market(legs[1]["symbol"])[0] - _sign(side) * 0.1
+        net = self._market(legs[0]["symbol"])[0] - self._market(legs[1]["symbol"])[0] + _sign(side) * 0.05
         spread = order(legs, side, 5 * draw.randint(1, 4), f"{net:.2f}", firm=draw.choice(_TAKERS))
         yield from self._rest("spreads", spread, _MOST_SPREADS)
 
     def _auction(self) -> Iterator[Command]:
         """In the later expiry, where no leg order narrows the market."""
         draw = self._random
-        symbol = option_symbol(_CLASS, self._expiries[1], draw.choice(("call", "put")), draw.choice(_STRIKES[3:5]))
+        symbol = option_symbol(_CLASS, self._expiries[1], draw.choice(("call", "put")), draw.choice(_STRIKES[5:8]))
         agency = sell(symbol, 10 * draw.randint(5, 12), firm="GOLF")
         yield auction("pip" if draw.random() < 0.6 else "aim", agency, f"{self._market(symbol)[0] + 0.03:.2f}")
 

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { h } from "./dom.js";
-import { date, instrumentName, NONE, number, price } from "./format.js";
+import { date, instrumentName, NONE, number, option, price, words } from "./format.js";
 import { andMore, badge, button, empty, link, table } from "./parts.js";
 import { live, refresh } from "./poll.js";
 
@@ -27,7 +27,7 @@ function half(right) {
     return [isLeg, h("span", { class: tone }, price(book[`${name}s`][0]?.[0]))];
   };
   const size = (name) => (book) => h("span", { class: "muted" }, number(book[name][0]?.[1]));
-  const name = ({ symbol, phase }) => link(symbol, phase === "open" ? right : `${right}, ${phase}`);
+  const name = ({ symbol, phase }) => [link(symbol, option(symbol).terms), " ", phase !== "open" && badge("warn", words(phase))];
   return [
     [right === "call" ? "Calls" : "Puts", (row) => (row[right] ? name(row[right]) : "")],
     column("Last", ({ last }) => price(last)),

@@ -28,7 +28,7 @@ export function instrument(signal, written) {
   suggesting(box.firstChild);
   return [
     h("div", { class: "row" }, h("h1", {}, symbolName(symbol)), heading, box),
-    columns("market", card("Depth", "displayed size", depth), card("Price", "the last five minutes", chart), card("Trades", "", trades)),
+    columns("market", card("Depth", "displayed size", depth), card("Price", "up to five minutes", chart), card("Trades", "", trades)),
     columns(
       "wide-left",
       tabbed(signal, { "Option chain": ofRoot(chain), Strategies: ofRoot(strategies) }, memories[0]),
@@ -41,7 +41,7 @@ function summary({ symbol, root, shard, book, trades }) {
   const figure = (title, ...value) => h("div", { class: "figure" }, h("span", {}, title), h("b", {}, value));
   const phase = book?.phase;
   return [
-    h("div", { class: "figure" }, phase ? badge(PHASE_TONES[phase] ?? "warn", words(phase)) : badge("muted", "no book")),
+    phase ? badge(PHASE_TONES[phase] ?? "warn", words(phase)) : badge("muted", "no book"),
     figure("Last", price(trades[0]?.price)),
     figure("NBBO", `${price(book?.nbbo[0])} × ${price(book?.nbbo[1])}`),
     figure("Root", symbol === root ? root : link(root)),

@@ -15,9 +15,9 @@ export function rebalance(signal) {
   const [loads, moves, roots] = [body(), body("scrolls"), body()];
   const targets = h("select", { name: "shard", "aria-label": "To", required: true });
   const choices = ({ shards }) => shards.map(({ shard }) => h("option", { value: shard }, `shard ${shard}`));
-  live(signal, 2000, () => get("plan"), [[loads, beforeAndAfter], [moves, plan], [targets, choices]]);
+  live(signal, 1000, () => get("plan"), [[loads, beforeAndAfter], [moves, plan], [targets, choices]]);
   const listed = (found) => (found.count ? rootTable(found.roots) : empty("There is no root to move yet."));
-  live(signal, 2000, () => get("search"), [[roots, listed]]);
+  live(signal, 1000, () => get("search"), [[roots, listed]]);
   const planned = [card("Load", "now, and after the plan", loads), card("Plan", "", moves)];
   const byHand = [card("Move one root", "it keeps its orders, and pauses briefly", moveForm(targets)), card("Roots", "busiest first", roots)];
   return [columns("wide-left", [planned, byHand].map((cards) => h("div", { class: "stack" }, cards)))];

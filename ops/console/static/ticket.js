@@ -35,7 +35,7 @@ export function ticket(signal, symbol) {
       "ticket",
       card("Order", "as any firm would send it", h("div", { class: "body" }, form)),
       stack(card("Events", "of this firm, newest first", events), card("Live orders", "", orders)),
-      stack(card("Depth", named, depth), card("Away quote", "pegs and routing need one", h("div", { class: "body" }, quote))),
+      stack(card("Depth", named, depth), card("Away quote", "as another venue", h("div", { class: "body" }, quote))),
     ),
   ];
 }
