@@ -38,10 +38,10 @@ class Auctions:
         with self._lock:
             if self._tail is None or self._tail.shard != shard:
                 if self._tail is not None:
-                    self._take(self._tail.read())  # What happened there before the root moved.
+                    self._read(self._tail)  # What happened there before the root moved.
                 self._tail = Tail(self._data, shard)
             if time.monotonic() - self._read_at > _READ_EVERY_S:
-                self._take(self._tail.read())
+                self._read(self._tail)
                 self._read_at = time.monotonic()
             return [_named(self._auctions[number], firms) for number in sorted(self._auctions, reverse=True)]
 
@@ -51,6 +51,13 @@ class Auctions:
     def close(self) -> None:
         """No file stays open."""
 
+    def _read(self, tail: Tail) -> None:
+        events = tail.read()
+        if tail.skipped:
+            for auction in self._auctions.values():
+                auction["cause"] = auction["cause"] or "unseen"  # Or it would seem to run for ever.
+        self._take(events)
+
     def _take(self, events: bytes) -> None:
         records = as_records(events)
         ours = (records["root"] == self._root) & np.isin(records["kind"], _KINDS)
@@ -58,10 +65,12 @@ class Auctions:
         notes = with_extensions(records, ours & np.isin(records["ref"], newest))
         for index, note in enumerate(as_records(notes)):
             at, number = index * r.SIZE, int(note["ref"])
+            # A root that moves back to a shard has old notes there, which must not count twice.
+            auction = self._auctions.get(number)
             if note["kind"] == r.AUCTION_ENTERED:
-                self._auctions[number] = _entered(note, notes, at)
-            elif note["kind"] in _KINDS and number in self._auctions:
-                _follow(self._auctions[number], note, notes, at)
+                self._auctions[number] = auction or _entered(note, notes, at)
+            elif note["kind"] in _KINDS and auction and auction["cause"] is None:
+                _follow(auction, note, notes, at)
         self._auctions = {number: self._auctions[number] for number in sorted(self._auctions)[-_MOST:]}
 
 

@@ -16,6 +16,7 @@ _AT_POSITION: Final = 8
 class Tail:
     def __init__(self, data: Path, shard: int, size: int = TAIL_SIZE) -> None:
         self.shard = shard
+        self.skipped = False  # Whether the last `read` left out events that came after those of an earlier one.
         self._journal = Journal(RealDisk(), shard_folder(data, shard))
         self._size = size
         self._position = 0
@@ -25,6 +26,7 @@ class Tail:
         parts = []
         try:
             start, end = self._span()
+            self.skipped = 0 < self._position < start
             for block in self._journal.read(start) if start < end else ():
                 parts.append(block.second if block.kind == blocks.BATCH else b"")
                 self._position = block.end

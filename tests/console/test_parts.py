@@ -34,10 +34,10 @@ def test_a_tail_gives_what_is_new_or_only_the_end_of_it(tmp_path):
     write(0, 1)
     assert (tail.read(), tail.read()) == (bytes([0, 1]), b"")
     write(2, 3, 4)
-    assert tail.read() == bytes([2, 3, 4])
+    assert (tail.read(), tail.skipped) == (bytes([2, 3, 4]), False)
     for last in range(20, 80, 7):
         write(*range(last - 6, last + 1))
-        assert tail.read() == bytes(range(last - 3, last + 1))
+        assert (tail.read(), tail.skipped) == (bytes(range(last - 3, last + 1)), True)
 
 
 def test_leases_are_bounded_and_end_when_unused(clock):

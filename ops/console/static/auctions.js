@@ -12,29 +12,39 @@ const ENDINGS = {
   order_done: "its order was done",
   interrupted: "interrupted",
   not_started: "done at once",
+  unseen: "its end was missed",
 };
 const ROLES = { unrelated: "unrelated order", prior_book: "earlier order", immediate: "traded on arrival" };
 
 export function auctions(signal, element, root) {
   const draw = (view) => (view.auctions.length ? view.auctions.map(auction) : empty(`No auction on ${root} lately.`));
-  live(signal, 700, () => get("auctions", { root }), [[element, draw]]);
+  live(signal, 1000, () => get("auctions", { root }), [[element, draw]]);
 }
 
 function auction(one) {
   const state = one.cause ? h("span", { class: "muted" }, ENDINGS[one.cause]) : badge("warn", "running");
-  const order = h("span", { class: "grow" }, side(one.side), ` ${number(one.qty)} ${instrumentName(one) || "of a strategy"}`);
+  const order = h(
+    "span",
+    { class: "grow" },
+    side(one.side),
+    ` ${number(one.qty)} ${instrumentName(one) || "of a strategy"}`,
+  );
   const facts = [
     time(one.time),
     one.firm && ["from ", h("code", {}, one.firm)],
     one.price && `start ${one.price}`,
     one.symbol && `NBBO ${price(one.nbbo[0])} × ${price(one.nbbo[1])}`,
-    one.cause && `${number(one.traded)} allocated`,
+    one.traded > 0 && `${number(one.traded)} allocated`,
   ];
   return h(
     "article",
     { class: "auction", "data-key": one.auction },
     h("div", { class: "row" }, badge("info", one.mechanism.toUpperCase()), order, state),
-    h("p", { class: "muted" }, facts.filter(Boolean).map((fact, at) => [at > 0 && " · ", fact])),
+    h(
+      "p",
+      { class: "muted" },
+      facts.filter(Boolean).map((fact, at) => [at > 0 && " · ", fact]),
+    ),
     one.trades.length > 0 && allocation(one),
   );
 }

@@ -39,6 +39,8 @@ export function plot(element, { title, height, times: [from, to], values: [low, 
 
 // Through points [x, y]. A null leaves a gap, and a point alone is a dot.
 export function trace(points) {
-  const steps = points.map((point, at) => point && `${points[at - 1] ? "L" : "M"}${point[0].toFixed(1)} ${point[1].toFixed(1)}h0`);
+  const steps = points.map(
+    (point, at) => point && `${points[at - 1] ? "L" : "M"}${point[0].toFixed(1)} ${point[1].toFixed(1)}h0`,
+  );
   return steps.join("");
 }

@@ -20,7 +20,8 @@ const asNode = (child) => (child instanceof Node ? child : document.createTextNo
 const nodes = (children) => children.flat(Infinity).filter(isGiven).map(asNode);
 
 function setAttribute(element, name, value) {
-  if (name === "style") element.style.cssText = value; // The page's policy forbids the attribute.
+  if (name === "style")
+    element.style.cssText = value; // The page's policy forbids the attribute.
   else element.setAttribute(name, value);
 }
 

@@ -16,7 +16,7 @@ export const rate = (value) => number(value, value > 0 && value < 10 ? 1 : 0);
 export const short = (value) => compact.format(value);
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const words = (name) => name.replaceAll("_", " ");
-export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1).replace(/\.?$/, ".");
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1).replace(/([^.?])$/, "$1.");
 export const timeOfSeconds = (seconds) => clock.format(seconds * 1000);
 export const time = (nanoseconds) => timeOfSeconds(nanoseconds / 1e9);
 export const date = (iso) => day.format(new Date(iso));
@@ -34,7 +34,7 @@ const OPTION = /^(.+)(\d\d)(\d\d)(\d\d)([CP])(\d{8})$/;
 
 export function option(symbol) {
   const [, root, year, month, dayOfMonth, right, strike] = OPTION.exec(symbol) ?? [];
-  if (!root) return null;
+  if (!root || Number.isNaN(Date.parse(`20${year}-${month}-${dayOfMonth}`))) return null;
   const terms = `${strike / 1000} ${right === "C" ? "call" : "put"}`;
   return { root, expiry: date(`20${year}-${month}-${dayOfMonth}`), terms };
 }

@@ -7,7 +7,7 @@ import { chain, strategies } from "./chain.js";
 import { h } from "./dom.js";
 import { option, price, sentence, symbolName, words } from "./format.js";
 import { ladder } from "./ladder.js";
-import { badge, body, button, card, columns, link, shardName, tabbed } from "./parts.js";
+import { badge, body, button, card, columns, empty, link, shardName, tabbed } from "./parts.js";
 import { pending } from "./pending.js";
 import { live } from "./poll.js";
 import { lastTrades, priceChart } from "./prices.js";
@@ -19,16 +19,36 @@ const memories = [{}, {}];
 export function instrument(signal, written) {
   if (!written) return searchPage(signal);
   const symbol = written.replaceAll(" ", "");
-  const root = option(symbol)?.root ?? symbol;
-  const [heading, depth, chart, trades] = [h("div", { class: "row grow" }), body(), body(), body()];
-  const parts = [[heading, summary], [depth, ladder], [chart, priceChart], [trades, lastTrades]];
-  live(signal, 400, () => get("instrument", { symbol }), parts);
-  const ofRoot = (fill) => (shown, element) => fill(shown, element, root);
-  const box = searchBox();
+  const [heading, page, box] = [h("div", { class: "row grow" }), h("div", { class: "stack" }), searchBox()];
+  const invalid = new AbortController();
+  // What is no symbol is explained once, and not in every card.
+  function explain(error) {
+    if (error.status !== 400) throw error;
+    invalid.abort();
+    page.replaceChildren(h("div", { class: "card" }, empty(sentence(error.message))));
+  }
+  const load = () => get("instrument", { symbol }).catch(explain);
+  page.append(...cards(AbortSignal.any([signal, invalid.signal]), load, heading, option(symbol)?.root ?? symbol));
   suggesting(box.firstChild);
+  return [h("div", { class: "row" }, h("h1", { title: symbol }, symbolName(symbol)), heading, box), page];
+}
+
+function cards(signal, load, heading, root) {
+  const [depth, chart, trades] = [body(), body(), body()];
+  live(signal, 500, load, [
+    [heading, summary],
+    [depth, ladder],
+    [chart, priceChart],
+    [trades, lastTrades],
+  ]);
+  const ofRoot = (fill) => (shown, element) => fill(shown, element, root);
   return [
-    h("div", { class: "row" }, h("h1", {}, symbolName(symbol)), heading, box),
-    columns("market", card("Depth", "displayed size", depth), card("Price", "up to five minutes", chart), card("Trades", "", trades)),
+    columns(
+      "market",
+      card("Depth", "displayed size", depth),
+      card("Price", "up to five minutes", chart),
+      card("Trades", "", trades),
+    ),
     columns(
       "wide-left",
       tabbed(signal, { "Option chain": ofRoot(chain), Strategies: ofRoot(strategies) }, memories[0]),
@@ -44,7 +64,7 @@ function summary({ symbol, root, shard, book, trades }) {
     phase ? badge(PHASE_TONES[phase] ?? "warn", words(phase)) : badge("muted", "no book"),
     figure("Last", price(trades[0]?.price)),
     figure("NBBO", `${price(book?.nbbo[0])} × ${price(book?.nbbo[1])}`),
-    figure("Root", symbol === root ? root : link(root)),
+    symbol !== root && figure("Root", link(root)),
     figure("Lives on", shard === null ? "no shard yet" : shardName(shard)),
     h("span", { class: "grow" }),
     phaseButtons(symbol, root),

@@ -12,8 +12,13 @@ export function ladder({ book }) {
   const [bids, asks] = [levels(book, "bid"), levels(book, "ask")];
   if (!bids.length && !asks.length) return empty(nothing);
   const most = Math.max(...[...bids, ...asks].map(({ size }) => size));
-  const rows = (side, name) => [...side, ...Array(LEVELS - side.length).fill(null)].map((level) => row(level, name, most));
-  const titles = [h("th", { class: "number" }, "Bid size"), h("th", { class: "middle" }, "Price"), h("th", {}, "Offer size")];
+  const rows = (side, name) =>
+    [...side, ...Array(LEVELS - side.length).fill(null)].map((level) => row(level, name, most));
+  const titles = [
+    h("th", { class: "number" }, "Bid size"),
+    h("th", { class: "middle" }, "Price"),
+    h("th", {}, "Offer size"),
+  ];
   const middle = h("tr", { class: "spread" }, h("td", { class: "middle wraps", colspan: 3 }, between(book)));
   const lines = [rows(asks, "sell").reverse(), middle, rows(bids, "buy")];
   return h("table", { class: "ladder" }, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, lines));
@@ -31,11 +36,17 @@ function levels(book, name) {
 function row(level, side, most) {
   if (!level) return h("tr", {}, h("td", { colspan: 3 }, "\u00a0"));
   const marks = [
-    level.national && badge("info", side === "buy" ? "NBB" : "NBO", `The national best ${side === "buy" ? "bid" : "offer"}`),
+    level.national &&
+      badge("info", side === "buy" ? "NBB" : "NBO", `The national best ${side === "buy" ? "bid" : "offer"}`),
     level.leg && badge("leg", `leg ${number(level.leg)}`, "This much is a leg order, shown for a complex order"),
   ];
   const size = level.size ? number(level.size) : h("span", { class: "muted", title: "Only at another venue" }, "away");
-  const sized = h("td", { class: `size ${side} ${side === "buy" ? "number" : ""}`, style: share(level.size, most) }, marks, size);
+  const sized = h(
+    "td",
+    { class: `size ${side} ${side === "buy" ? "number" : ""}`, style: share(level.size, most) },
+    marks,
+    size,
+  );
   const cells = [sized, h("td", { class: "middle" }, level.at), h("td")];
   return h("tr", { class: level.national && "national" }, side === "buy" ? cells : cells.reverse());
 }

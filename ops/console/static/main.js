@@ -18,6 +18,7 @@ function takeToken() {
   if (!location.hash.startsWith("#token=")) return;
   token.set(location.hash.slice("#token=".length));
   history.replaceState(null, "", "#/venue");
+  document.querySelector("dialog").close();
   refresh();
 }
 

@@ -18,7 +18,15 @@ const TYPES = {
   market_peg: "Follows the other side of the NBBO. A price is its limit.",
   mid_peg: "Follows the midpoint of the NBBO. A price is its limit.",
 };
-const SENDS = { order: "an order", respond: "a response to an auction", pip: "a PIP", aim: "an AIM", sam: "a SAM", ctc: "a customer cross", qcc: "a QCC" };
+const SENDS = {
+  order: "an order",
+  respond: "a response to an auction",
+  pip: "a PIP",
+  aim: "an AIM",
+  sam: "a SAM",
+  ctc: "a customer cross",
+  qcc: "a QCC",
+};
 const CAPACITIES = ["customer", "professional", "market_maker", "broker_dealer", "away_broker_dealer"];
 const FLAGS = { aon: "All or none", iso: "Intermarket sweep", post_only: "Post only", stay: "Do not route" };
 const TERMS = ["type", "tif", "stop_price", "offset", "stp"];
@@ -28,7 +36,7 @@ const isPriced = (type) => !["market", "market_to_limit", "stop"].includes(type)
 const whole = (label) => (label.classList.add("whole"), label);
 
 export function orderForm(firm, symbol, onsubmit) {
-  const legs = h("div", { class: "stack whole", hidden: true });
+  const legs = h("div", { class: "legs whole", hidden: true });
   const hint = h("p", { class: "muted whole" });
   const sends = Object.entries(SENDS).map(([value, text]) => h("option", { value }, text));
   const fields = [
@@ -49,9 +57,18 @@ export function orderForm(firm, symbol, onsubmit) {
     field("Id", "id", { maxlength: 40, placeholder: "chosen for you" }),
     field("Expires in seconds", "seconds", { type: "number", min: 1, value: 60, required: true }),
   ];
-  const buttons = [h("button", { class: "primary" }, "Send order"), button("Add a leg", () => addLeg(form, legs, adapt))];
+  const buttons = [
+    h("button", { class: "primary" }, "Send order"),
+    button("Add a leg", () => addLeg(form, legs, adapt)),
+  ];
   const adapt = () => showWhatApplies(form, legs, hint);
-  const form = h("form", { onsubmit, onchange: adapt }, h("div", { class: "fields" }, fields), rareTerms(), h("div", { class: "row" }, buttons));
+  const form = h(
+    "form",
+    { onsubmit, onchange: adapt },
+    h("div", { class: "fields" }, fields),
+    rareTerms(),
+    h("div", { class: "row" }, buttons),
+  );
   adapt();
   return form;
 }
@@ -62,7 +79,9 @@ function rareTerms() {
     field("Display size", "display", { type: "number", min: 0, placeholder: "all" }),
     choice("Self-trade prevention", "stp", ["", "cancel_newest", "cancel_oldest", "cancel_both"]),
     choice("Manual handling", "manual", ["par", "booth", "none"]),
-    Object.entries(FLAGS).map(([name, text]) => h("label", { class: "check" }, h("input", { type: "checkbox", name }), text)),
+    Object.entries(FLAGS).map(([name, text]) =>
+      h("label", { class: "check" }, h("input", { type: "checkbox", name }), text),
+    ),
   ];
   return h("details", {}, h("summary", {}, "More terms"), h("div", { class: "fields" }, fields));
 }
@@ -109,7 +128,8 @@ function showWhatApplies(form, legs, hint) {
 }
 
 const newId = () => `t-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-const given = (fields) => Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== "" && value !== undefined));
+const given = (fields) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== "" && value !== undefined));
 
 export function commandOf(form, data) {
   const legs = [...form.querySelectorAll(".leg-row")].map(({ children: [side, ratio, symbol] }) => ({
@@ -117,7 +137,12 @@ export function commandOf(form, data) {
     side: side.value,
     ratio: Number(ratio.value),
   }));
-  const contra = { id: newId(), price: data.contra_price, match_to: data.match_to, capacity: data.send === "ctc" ? "customer" : "" };
+  const contra = {
+    id: newId(),
+    price: data.contra_price,
+    match_to: data.match_to,
+    capacity: data.send === "ctc" ? "customer" : "",
+  };
   return given({
     ...(isAuction(data.send) ? { op: "auction", mechanism: data.send, contra: given(contra) } : { op: data.send }),
     ...(legs.length ? { legs } : { symbol: data.symbol.trim().toUpperCase() }),

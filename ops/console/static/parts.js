@@ -9,7 +9,8 @@ export const empty = (...text) => h("p", { class: "empty" }, text);
 export const badge = (tone, text, title) => h("span", { class: `badge ${tone}`, title }, text);
 export const side = (name) => h("span", { class: name === "buy" ? "buy" : "sell" }, words(name));
 export const share = (part, whole) => `--share: ${whole > 0 ? (100 * part) / whole : 0}%`;
-export const bar = (part, whole, colour) => h("div", { class: "bar", style: `${share(part, whole)}; color: ${colour}` });
+export const bar = (part, whole, colour) =>
+  h("div", { class: "bar", style: `${share(part, whole)}; color: ${colour}` });
 export const shardColour = (shard) => `var(--series-${shard % 8})`;
 export const key = (colour, kind = "") => h("span", { class: `key ${kind}`, style: `color: ${colour}` });
 export const shardName = (shard) => [key(shardColour(shard)), `shard ${shard}`];

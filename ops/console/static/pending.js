@@ -14,13 +14,18 @@ export function pending(signal, element, root) {
       return `Ticket ${ticket} is ${done}.`;
     });
   const buttons = ({ ticket, at }) => [
-    at !== "away" && button("Release", send("release", ticket, "released"), { "aria-label": `Release ticket ${ticket}` }),
+    at !== "away" &&
+      button("Release", send("release", ticket, "released"), { "aria-label": `Release ticket ${ticket}` }),
     " ",
     button("Cancel", send("cancel_pending", ticket, "canceled"), { "aria-label": `Cancel ticket ${ticket}` }),
   ];
   const layout = [
     ["Ticket", ({ ticket, at, venue }) => `${ticket} at ${venue ?? (at === "par" ? "PAR" : at)}`],
-    ["Order", (order) => [h("div", {}, terms(order)), h("code", { class: "muted" }, order.firm, " ", order.id)], "wraps"],
+    [
+      "Order",
+      (order) => [h("div", {}, terms(order)), h("code", { class: "muted" }, order.firm, " ", order.id)],
+      "wraps",
+    ],
     ["", buttons, "number"],
   ];
   function draw({ orders, count }) {
@@ -30,4 +35,8 @@ export function pending(signal, element, root) {
   live(signal, 2000, () => get("operator/pending", { root }), [[element, draw]]);
 }
 
-export const terms = (order) => [side(order.side), ` ${number(order.leaves)} ${instrumentName(order)}`, order.price && ` at ${order.price}`];
+export const terms = (order) => [
+  side(order.side),
+  ` ${number(order.leaves)} ${instrumentName(order)}`,
+  order.price && ` at ${order.price}`,
+];

@@ -23,8 +23,16 @@ export function priceChart({ points }, element) {
     under: VOLUME_HEIGHT + 8,
   });
   const traded = points.filter(({ qty }) => qty);
-  const keys = [[key("var(--text)"), "trades, by the second"], [key("var(--accent)", "faint"), "NBBO"], [key("var(--muted)", "faint"), "volume"]];
-  const legend = h("div", { class: "row legend muted" }, keys.map((entry) => h("span", {}, entry)));
+  const keys = [
+    [key("var(--text)"), "trades, by the second"],
+    [key("var(--accent)", "faint"), "NBBO"],
+    [key("var(--muted)", "faint"), "volume"],
+  ];
+  const legend = h(
+    "div",
+    { class: "row legend muted" },
+    keys.map((entry) => h("span", {}, entry)),
+  );
   return [scales.draw(band(points, to, scales), volumes(traded, scales), trades(traded, scales)), legend];
 }
 
@@ -40,7 +48,9 @@ function band(points, end, { x, y }) {
 
 function volumes(traded, { x, floor }) {
   const [most, width] = [Math.max(...traded.map(({ qty }) => qty)), Math.max(1, 0.8 * (x(1) - x(0)))];
-  const bars = traded.map((point) => `M${x(point.time + 0.1)} ${floor}v${-1 - (VOLUME_HEIGHT * point.qty) / most}h${width}V${floor}z`);
+  const bars = traded.map(
+    (point) => `M${x(point.time + 0.1)} ${floor}v${-1 - (VOLUME_HEIGHT * point.qty) / most}h${width}V${floor}z`,
+  );
   return svg("path", { class: "faint", d: bars.join("") });
 }
 
@@ -57,11 +67,16 @@ function trades(traded, { x, y }) {
 
 export function lastTrades({ trades: latest }) {
   if (!latest.length) return empty("No trade lately.");
-  const tone = (trade, before) => (!before || trade.price === before.price ? "" : trade.price - before.price > 0 ? "buy" : "sell");
+  const tone = (trade, before) =>
+    !before || trade.price === before.price ? "" : trade.price - before.price > 0 ? "buy" : "sell";
   const layout = [
     ["Time", (trade) => h("span", { class: "muted" }, time(trade.time))],
     ["Price", (trade) => h("span", { class: trade.tone }, trade.price), "number"],
     ["Size", ({ qty }) => number(qty), "number"],
   ];
-  return table(layout, latest.map((trade, at) => ({ ...trade, tone: tone(trade, latest[at + 1]) })), { kind: "dense" });
+  return table(
+    layout,
+    latest.map((trade, at) => ({ ...trade, tone: tone(trade, latest[at + 1]) })),
+    { kind: "dense" },
+  );
 }

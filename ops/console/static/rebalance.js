@@ -15,12 +15,24 @@ export function rebalance(signal) {
   const [loads, moves, roots] = [body(), body("scrolls"), body()];
   const targets = h("select", { name: "shard", "aria-label": "To", required: true });
   const choices = ({ shards }) => shards.map(({ shard }) => h("option", { value: shard }, `shard ${shard}`));
-  live(signal, 1000, () => get("plan"), [[loads, beforeAndAfter], [moves, plan], [targets, choices]]);
+  live(signal, 1000, () => get("plan"), [
+    [loads, beforeAndAfter],
+    [moves, plan],
+    [targets, choices],
+  ]);
   const listed = (found) => (found.count ? rootTable(found.roots) : empty("There is no root to move yet."));
   live(signal, 1000, () => get("search"), [[roots, listed]]);
   const planned = [card("Load", "now, and after the plan", loads), card("Plan", "", moves)];
-  const byHand = [card("Move one root", "it keeps its orders, and pauses briefly", moveForm(targets)), card("Roots", "busiest first", roots)];
-  return [columns("wide-left", [planned, byHand].map((cards) => h("div", { class: "stack" }, cards)))];
+  const byHand = [
+    card("Move one root", "it keeps its orders, and pauses briefly", moveForm(targets)),
+    card("Roots", "busiest first", roots),
+  ];
+  return [
+    columns(
+      "wide-left",
+      [planned, byHand].map((cards) => h("div", { class: "stack" }, cards)),
+    ),
+  ];
 }
 
 function beforeAndAfter({ shards, unit }) {
@@ -28,7 +40,12 @@ function beforeAndAfter({ shards, unit }) {
   const spaced = (...content) => h("span", { class: "spaced" }, content);
   const figure = (load) => h("div", { class: "number" }, load === null ? "drained" : `${rate(load)} ${unit}`);
   const rows = shards.map(({ shard, before, after }) => [
-    [h("b", {}, shardName(shard)), h("span", { class: "muted" }, "now"), bar(before, most, "var(--edge)"), figure(before)].map((part) => spaced(part)),
+    [
+      h("b", {}, shardName(shard)),
+      h("span", { class: "muted" }, "now"),
+      bar(before, most, "var(--edge)"),
+      figure(before),
+    ].map((part) => spaced(part)),
     [h("span"), h("span", { class: "muted" }, "after"), bar(after, most, shardColour(shard)), figure(after)],
   ]);
   return h("div", { class: "loads" }, rows);
@@ -43,7 +60,10 @@ function plan({ moves, unit }) {
     [`Load, ${unit}`, ({ load }) => rate(load), "number"],
   ];
   const text = applying ? "Moving…" : `Apply ${count(moves.length, "move")}`;
-  const apply = button(text, () => applying || act(() => applyAll(moves)), { class: "primary", "aria-disabled": String(applying) });
+  const apply = button(text, () => applying || act(() => applyAll(moves)), {
+    class: "primary",
+    "aria-disabled": String(applying),
+  });
   return [h("div", { class: "row" }, apply), table(layout, moves)];
 }
 

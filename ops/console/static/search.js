@@ -14,14 +14,23 @@ export function suggesting(label) {
   input.setAttribute("list", list.id);
   input.addEventListener("input", async () => {
     const { roots } = await get("search", { text: input.value }).catch(() => ({ roots: [] }));
-    patch(list, roots.map(({ root }) => h("option", { value: root })));
+    patch(
+      list,
+      roots.map(({ root }) => h("option", { value: root })),
+    );
   });
   label.append(list);
   return label;
 }
 
 export function searchBox() {
-  const attributes = { type: "search", "aria-label": "Search", autocomplete: "off", spellcheck: "false", required: true };
+  const attributes = {
+    type: "search",
+    "aria-label": "Search",
+    autocomplete: "off",
+    spellcheck: "false",
+    required: true,
+  };
   const input = h("input", { ...attributes, placeholder: "Stock or option symbol  ( / )" });
   function onsubmit(event) {
     event.preventDefault();
@@ -36,8 +45,13 @@ export function searchPage(signal) {
   input.oninput = refresh;
   function draw({ roots, count }) {
     if (count) return [rootTable(roots), andMore(roots.length, count)];
-    return empty(input.value ? "No root has that in its name. Enter opens it all the same." : "Nothing has traded yet.");
+    return empty(
+      input.value ? "No root has that in its name. Enter opens it all the same." : "Nothing has traded yet.",
+    );
   }
   live(signal, 1000, () => get("search", { text: input.value }), [[found, draw]]);
-  return [h("div", { class: "row" }, h("h1", { class: "grow" }, "Instruments"), box), card("Roots", "busiest first", found)];
+  return [
+    h("div", { class: "row" }, h("h1", { class: "grow" }, "Instruments"), box),
+    card("Roots", "busiest first", found),
+  ];
 }

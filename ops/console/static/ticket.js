@@ -3,7 +3,7 @@
 import { act, submitting } from "./actions.js";
 import { get, post } from "./api.js";
 import { h } from "./dom.js";
-import { instrumentName, number, time, words } from "./format.js";
+import { instrumentName, number, sentence, time, words } from "./format.js";
 import { ladder } from "./ladder.js";
 import { commandOf, orderForm } from "./order.js";
 import { andMore, badge, body, button, card, columns, empty, field, side, table } from "./parts.js";
@@ -16,7 +16,11 @@ export function ticket(signal, symbol) {
   let firm = sessionStorage.getItem("firm") ?? "TICKET";
   let shownSymbol = symbol || "XYZ";
   const send = async (command) => void (await post("operator/send", { firm, command }));
-  const form = orderForm(firm, shownSymbol, submitting((data) => send(commandOf(form, data))));
+  const form = orderForm(
+    firm,
+    shownSymbol,
+    submitting((data) => send(commandOf(form, data))),
+  );
   // The page follows a name once it is typed in full, and not letter by letter.
   const follow = () => {
     sessionStorage.setItem("firm", (firm = form.elements.firm.value));
@@ -26,8 +30,14 @@ export function ticket(signal, symbol) {
   form.addEventListener("submit", follow, { capture: true });
 
   const [events, orders, depth, named] = [body("scrolls"), body("scrolls"), body(), h("span")];
-  live(signal, 500, () => get("operator/ticket", { firm }), [[events, eventTable], [orders, (view) => openOrders(view, send)]]);
-  live(signal, 500, () => get("instrument", { symbol: shownSymbol }), [[depth, ladder], [named, instrumentName]]);
+  live(signal, 500, () => get("operator/ticket", { firm }), [
+    [events, eventTable],
+    [orders, (view) => openOrders(view, send)],
+  ]);
+  live(signal, 500, () => get("instrument", { symbol: shownSymbol }), [
+    [depth, ladder],
+    [named, instrumentName],
+  ]);
   const stack = (...cards) => h("div", { class: "stack" }, cards);
   const quote = awayForm(() => shownSymbol);
   return [
@@ -40,9 +50,15 @@ export function ticket(signal, symbol) {
   ];
 }
 
+const withId = (text, { id }) => [h("div", {}, text), h("code", { class: "muted" }, id)];
+
 function details(event) {
-  if (event.message) return event.message;
-  const what = event.side && [side(event.side), ` ${number(event.qty)} ${instrumentName(event)}`, event.price && ` at ${event.price}`];
+  if (event.message) return sentence(event.message);
+  const what = event.side && [
+    side(event.side),
+    ` ${number(event.qty)} ${instrumentName(event)}`,
+    event.price && ` at ${event.price}`,
+  ];
   const facts = [
     event.event === "fill" && `${event.liquidity}, ${number(event.leaves)} left`,
     event.reason && words(event.reason),
@@ -50,7 +66,14 @@ function details(event) {
     event.to && `to ${event.to}`,
     event.ticket && `ticket ${event.ticket}`,
   ];
-  return [what, h("span", { class: "muted" }, facts.filter(Boolean).map((fact) => ` · ${fact}`))];
+  return [
+    what,
+    h(
+      "span",
+      { class: "muted" },
+      facts.filter(Boolean).map((fact) => ` · ${fact}`),
+    ),
+  ];
 }
 
 function eventTable({ events }) {
@@ -58,23 +81,25 @@ function eventTable({ events }) {
   const layout = [
     ["Time", (event) => h("span", { class: "muted" }, time(event.time))],
     ["Event", ({ event }) => badge(TONES[event] ?? "info", words(event))],
-    ["Id", ({ id }) => h("code", {}, id), "id"],
-    ["Details", details, "wraps"],
+    ["Details, and id", (event) => withId(details(event), event), "wraps fills"],
   ];
   return table(layout, events, { keyOf: (event) => `${event.firm} ${event.number}` });
 }
 
 function openOrders({ orders, open }, send) {
-  if (!orders?.length) return empty(orders ? "This firm has no live order." : "The firm's live orders show once it has sent one here.");
+  if (!orders?.length)
+    return empty(orders ? "This firm has no live order." : "The firm's live orders show once it has sent one here.");
   const symbolOf = (order) => order.symbol ?? order.legs[0].symbol;
   const cancel = (order) => () => act(() => send({ op: "cancel", id: order.id, symbol: symbolOf(order) }));
   const layout = [
-    ["Id", ({ id }) => h("code", {}, id), "id"],
     ["Type", ({ type }) => words(type)],
-    ["Order", terms, "wraps"],
+    ["Order, and id", (order) => withId(terms(order), order), "wraps fills"],
     ["", (order) => button("Cancel", cancel(order), { "aria-label": `Cancel ${order.id}` }), "number"],
   ];
-  return [table(layout, orders, { keyOf: (order) => `${order.firm} ${symbolOf(order)} ${order.id}` }), andMore(orders.length, open)];
+  return [
+    table(layout, orders, { keyOf: (order) => `${order.firm} ${symbolOf(order)} ${order.id}` }),
+    andMore(orders.length, open),
+  ];
 }
 
 function awayForm(symbolNow) {
@@ -83,6 +108,14 @@ function awayForm(symbolNow) {
     await post("operator/command", { op: "away", symbol, venue: "CONSOLE", ...sides, bid_size: 100, ask_size: 100 });
     return `The venue CONSOLE quotes ${symbol} at ${sides.bid ?? "no bid"} × ${sides.ask ?? "no offer"}.`;
   }
-  const fields = [field("Away bid", "bid", { inputmode: "decimal" }), field("Away offer", "ask", { inputmode: "decimal" })];
-  return h("form", { onsubmit: submitting(quote) }, h("div", { class: "fields" }, fields), h("div", {}, h("button", {}, "Set quote")));
+  const fields = [
+    field("Away bid", "bid", { inputmode: "decimal" }),
+    field("Away offer", "ask", { inputmode: "decimal" }),
+  ];
+  return h(
+    "form",
+    { onsubmit: submitting(quote) },
+    h("div", { class: "fields" }, fields),
+    h("div", {}, h("button", {}, "Set quote")),
+  );
 }

@@ -14,10 +14,31 @@ const LEAST_SHOWN_S = 30;
 const CHARTS = [
   { title: "Rate", note: "commands and quotes a second", name: "current_rate", least: 10, format: rate },
   { title: "Queue depth", note: "commands not yet answered", name: "waiting", least: 10, format: number },
-  { title: "Journal lag", note: "slowest batch, taken to stored", name: "journal_lag_ms", least: 3, format: duration, unit: " ms" },
+  {
+    title: "Journal lag",
+    note: "slowest batch, taken to stored",
+    name: "journal_lag_ms",
+    least: 3,
+    format: duration,
+    unit: " ms",
+  },
   { title: "Ring lag", note: "most quotes waiting to be read", name: "ring_lag", least: 10, format: number },
-  { title: "Quote age", note: "since the last away quote", name: "quote_age_s", least: 1, format: (s) => duration(s && 1000 * s), unit: " s" },
-  { title: "CPU", note: "percent of one core", name: "cpu_percent", least: 10, format: (value) => (value === null ? NONE : `${number(value)}%`), unit: "%" },
+  {
+    title: "Quote age",
+    note: "since the last away quote",
+    name: "quote_age_s",
+    least: 1,
+    format: (s) => duration(s && 1000 * s),
+    unit: " s",
+  },
+  {
+    title: "CPU",
+    note: "percent of one core",
+    name: "cpu_percent",
+    least: 10,
+    format: (value) => (value === null ? NONE : `${number(value)}%`),
+    unit: "%",
+  },
 ];
 
 export function venue(signal) {
@@ -32,7 +53,10 @@ export function venue(signal) {
   live(signal, 1000, load, [[tiles, totals], [processes, processTable], [roots, busiest], ...charts]);
   return [
     tiles,
-    columns("three", CHARTS.map(({ title, note }, at) => card(title, note, charts[at][0]))),
+    columns(
+      "three",
+      CHARTS.map(({ title, note }, at) => card(title, note, charts[at][0])),
+    ),
     columns("wide-left", card("Processes", "", processes), card("Busiest roots", "over about half a minute", roots)),
   ];
 }
@@ -58,10 +82,14 @@ function overTime({ title, name, least, format, unit = "" }, { history, shards }
   const label = (value) => short(value) + unit;
   const { x, y, draw } = plot(element, { title, height: 132, times, values: [0, Math.max(least, ...peaks)], label });
   const lines = shards.map(({ shard }) => {
-    const points = history.map((sample) => (valueOf(sample, shard) === null ? null : [x(sample.time), y(valueOf(sample, shard))]));
+    const points = history.map((sample) =>
+      valueOf(sample, shard) === null ? null : [x(sample.time), y(valueOf(sample, shard))],
+    );
     return svg("path", { class: "line", style: `color: ${shardColour(shard)}`, d: trace(points) });
   });
-  const latest = shards.map((one) => h("span", {}, shardName(one.shard), " ", h("b", {}, format(one[name]))));
+  const latest = shards.map((one) =>
+    h("span", {}, h("span", { class: "muted" }, shardName(one.shard), ": "), h("b", {}, format(one[name]))),
+  );
   return [draw(lines), h("div", { class: "row legend" }, latest)];
 }
 
@@ -97,7 +125,9 @@ function processTable({ processes, compiled }) {
 }
 
 function busiest(view) {
-  return view.busiest.length ? rootTable(view.busiest) : empty("Nothing has traded yet. The first order for a symbol lists it.");
+  return view.busiest.length
+    ? rootTable(view.busiest)
+    : empty("Nothing has traded yet. The first order for a symbol lists it.");
 }
 
 export function rootTable(roots) {
