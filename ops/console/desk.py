@@ -20,7 +20,7 @@ from lasalle.frames import BINARY, unpack_events
 from lasalle.process import Socket
 from ops.console.records import FirmNames, as_records, with_extensions
 
-_TIMEOUT_S: Final = 3.0
+_TIMEOUT_S: Final = 6.0  # A page gives up after 8.
 _FRESH_S: Final = 2.0
 _FIRM: Final = "console"
 

@@ -9,7 +9,7 @@ from typing import Any, Final
 from lasalle import Client, LaSalleError
 from lasalle.decode import Event
 
-_TIMEOUT_S: Final = 3.0
+_TIMEOUT_S: Final = 6.0  # A page gives up after 8.
 _MOST: Final = 100
 
 

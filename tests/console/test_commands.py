@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -23,7 +24,10 @@ from tests.venues import LASALLE, PATIENCE_S, json_lines, lasalle, settle, until
 @contextmanager
 def running(*arguments):
     """Until Ctrl-C, which must end it well."""
-    with subprocess.Popen([*LASALLE, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A shell's background job would inherit ignoring it.
+    with subprocess.Popen(
+        [*LASALLE, *map(str, arguments)], stdout=subprocess.PIPE, text=True, preexec_fn=heed
+    ) as process:
         try:
             yield process.stdout
         finally:
