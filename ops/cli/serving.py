@@ -142,6 +142,5 @@ def _announce(listeners: dict[str, tuple[str, int]], data: Path) -> None:
 
     titles = {"http": "console", "fix": "FIX", "orders": "orders"}
     places = [f"{title} on {listeners[name][0]}" for name, title in titles.items() if name in listeners]
-    print(f"LaSalle is ready: {' and '.join(places)}", flush=True)
-    if "http" in listeners:
-        print(f"Open {invitation(listeners['http'][0], data)}", flush=True)
+    link = f"\nOpen {invitation(listeners['http'][0], data)}" if "http" in listeners else ""
+    print(f"LaSalle is ready: {' and '.join(places)}{link}", flush=True)  # At once: a script may read only one line.
