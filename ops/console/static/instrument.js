@@ -50,7 +50,7 @@ function cards(signal, load, heading, root) {
       card("Trades", "", trades),
     ),
     columns(
-      "wide-left",
+      "wide-left of-root",
       tabbed(signal, { "Option chain": ofRoot(chain), Strategies: ofRoot(strategies) }, memories[0]),
       tabbed(signal, { Auctions: ofRoot(auctions), "Manual handling": ofRoot(pending) }, memories[1]),
     ),
