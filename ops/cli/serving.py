@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import BadParameter, Option
 
 from ops.cli.common import DEFAULT_DATA, ConfigFile, Data
+from ops.cli.files import Columns
 from router.registry import MAX_SHARDS
 from shards.shard import Sync
 
@@ -60,6 +61,7 @@ def serve(
     feed: Annotated[str, Option(metavar="ENDPOINT", help="The market data feed.")] = "tcp://127.0.0.1:*",
     config: ConfigFile = None,
     quotes: Annotated[Path | None, Option(metavar="FILE", help="Play this file of venue quotes.")] = None,
+    columns: Columns = "",
     quote_speed: Annotated[float, Option(min=0, help="Times the recorded pace. 0 is full speed.")] = 1.0,
     quote_listen: Annotated[
         str | None, Option(metavar="ENDPOINT", help="The quote socket. [default: a private one; see status]")
@@ -112,6 +114,7 @@ def serve(
         schedule=configured.schedule,
         quote_listen=quote_listen,
         quote_file=None if quotes is None else str(quotes.absolute()),
+        quote_columns=columns,
         quote_speed=quote_speed,
         snapshot_mb=snapshot_mb,
         keep_mb=keep_mb,

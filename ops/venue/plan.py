@@ -25,6 +25,7 @@ class Plan:
     quote_listen: str | None = None  # None is a socket that only the venue's owner can reach.
     feed: str = ANY_PORT
     quote_file: str | None = None
+    quote_columns: str = ""
     quote_speed: float = 1.0
     snapshot_mb: float = 64.0
     keep_mb: float | None = None

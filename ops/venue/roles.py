@@ -108,7 +108,7 @@ def run_publisher(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> N
     player = None
     if plan.quote_file:
         played = publisher.taken_from(plan.run_id)
-        player = Player(Path(plan.quote_file), plan.quote_speed, plan.run_id, played, gate)
+        player = Player(Path(plan.quote_file), plan.quote_speed, plan.run_id, played, gate, plan.quote_columns)
     bell = context.socket(zmq.PUB)
     bell.sndhwm = 2
     bell.setsockopt(zmq.USE_FD, plan.listeners["bell"][1])

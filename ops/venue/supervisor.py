@@ -60,7 +60,7 @@ class Supervisor:
     def _move_in(self, stack: ExitStack) -> None:
         plan = self.plan
         if plan.quote_file:
-            next(read_quotes(Path(plan.quote_file)), None)
+            next(read_quotes(Path(plan.quote_file), columns=plan.quote_columns), None)
         plan.keyed = has_keys(Path(plan.data))
         if plan.fix is not None:
             from ops.venue.fix import checked_address  # Slow to import.

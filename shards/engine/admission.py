@@ -40,12 +40,12 @@ def tick_of(root: Root, order: Order, price: i64) -> i64:
 
 
 def is_on_tick(root: Root, order: Order, price: i64, data: bytes, at: i64, field: str) -> bool:
+    return is_multiple(root, order, price, tick_of(root, order, price), data, at, field)
+
+
+def is_multiple(root: Root, order: Order, price: i64, tick: i64, data: bytes, at: i64, field: str) -> bool:
     if price <= 0 and not order.flags & r.COMPLEX:
-        return root.tape.reject(data, at, r.BAD_PRICE, f"price must be above zero, not {format_price(price)}")
-    return is_multiple(root, price, tick_of(root, order, price), data, at, field)
-
-
-def is_multiple(root: Root, price: i64, tick: i64, data: bytes, at: i64, field: str) -> bool:
+        return root.tape.reject(data, at, r.BAD_PRICE, f"{field} must be above zero, not {format_price(price)}")
     if price % tick == 0:
         return True
     message = f"{field} {format_price(price)} is off tick: it must be a multiple of {format_price(tick)}"

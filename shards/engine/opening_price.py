@@ -34,7 +34,10 @@ def bound(half: Half) -> i64:
     """As a rank of this side, so that of the offers is the upper bound. NONE if there is none."""
     spread = half.book.settings.open_range
     quoted = i64(NONE) if spread < 0 else market_makers_rank(half)
-    return half.away if quoted == NONE else max(half.away, quoted - spread)
+    if quoted == NONE:
+        return half.away
+    lowest = half.book.settings.tick(0) if half.sign > 0 else NONE  # Orders may be exposed at it, so it is a price.
+    return max(half.away, max(lowest, quoted - spread))
 
 
 def entrants(half: Half) -> list[Order]:

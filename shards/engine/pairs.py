@@ -59,7 +59,7 @@ def _is_well_formed(
         if field == "price" or mechanism == r.CTC:
             if not is_on_tick(root, order, price, data, at, field):
                 return False
-        elif not is_multiple(root, price, CENT, data, at, field):
+        elif not is_multiple(root, order, price, CENT, data, at, field):
             return False
     if r.name_at(data, at) == r.name_at(data, r.extension(data, at, r.CONTRA)):
         return root.tape.reject(data, at, r.DUPLICATE_ID, "id and the contra's id are the same: choose another")

@@ -24,7 +24,7 @@ def respond(root: Root, data: bytes, at: i64) -> None:
 
 def _is_acceptable(root: Root, order: Order, data: bytes, at: i64) -> bool:
     return (
-        is_multiple(root, order.price(), CENT, data, at, "price")
+        is_multiple(root, order, order.price(), CENT, data, at, "price")
         and is_free(root, order, data, at)
         and (order.half.book.phase != r.CLOSED or reject_phase(root, order, data, at))
         and suits_strategy(root, order, order.rank, data, at)
@@ -77,7 +77,8 @@ def is_improvement(root: Root, order: Order, rank: i64, data: bytes, at: i64) ->
     auction = order.rare().auction
     assert auction is not None
     if not (
-        is_multiple(root, rank * order.sign(), CENT, data, at, "price") and suits_strategy(root, order, rank, data, at)
+        is_multiple(root, order, rank * order.sign(), CENT, data, at, "price")
+        and suits_strategy(root, order, rank, data, at)
     ):
         return False
     fault = _range_fault(auction, order, rank) if rank > order.rank else None

@@ -1,7 +1,7 @@
 import argparse
 import time
 
-from tests.benchmarks import auctions, engine, operations, options, scale, soak, targets, venue
+from tests.benchmarks import auctions, console, engine, operations, options, scale, soak, targets, venue
 
 BENCHMARKS = {
     # The targets.
@@ -21,6 +21,7 @@ BENCHMARKS = {
     "chain": options.chain_costs,
     "leg_prices": options.leg_prices,
     "auctions": auctions.lateness,
+    "console": console.console,
     "idle": operations.idle,
     "move": operations.move,
     "recovery": operations.recovery,

@@ -278,3 +278,12 @@ def test_a_bad_schedule_or_limit_is_named(tmp_path, change, cause):
     (tmp_path / "venue.toml").write_text(SCHEDULE.replace(*change))
     with pytest.raises(LaSalleError, match=cause):
         Exchange(tmp_path / "venue.toml")
+
+
+def test_no_response_or_exposure_is_priced_at_zero_or_less(exchange):
+    exchange.send([auction("pip", buy(CALL, 1), 1), sell(CALL, 1, 1, id="x") | {"op": "respond"}])
+    assert brief(exchange.send([replace(CALL, "x", price=price) for price in (0, -1)])) == ["rejected x bad_price"] * 2
+    exchange.send(
+        [configure(hal=True, open_range=5), phase("pre_open", symbol=OTHER), quote((OTHER, 1, 1)), sell(OTHER, 2)]
+    )
+    assert brief(exchange.send(phase("open", symbol=OTHER)))[-1] == "auction_start hal sell 1 0.01"

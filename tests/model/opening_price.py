@@ -25,6 +25,8 @@ def bound(market, symbol, side):
     allowed = parse(market.settings.get("open_range", symbol))
     quoted = market_maker_price(market, symbol, -side)
     edge = None if allowed is None or quoted is None else quoted + side * allowed
+    if edge is not None and edge <= 0:
+        edge = market.settings.tick(symbol, 0)
     return worst(side, [market.away_price(symbol, -side), edge])
 
 
