@@ -1,6 +1,8 @@
 # `make demo` and `make test` set up everything that they need, in .venv.
 
 PYTHON ?= python3
+# One more than the cores, since many tests wait for other processes.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, (os.cpu_count() or 1) + 1))')
 BIN := .venv/bin
 PACKAGES := lasalle nbbo ops router shards shm
 SOURCES := $(shell find $(filter-out ops,$(PACKAGES)) -name '*.py' -o -name '*.c')
@@ -10,8 +12,9 @@ SOURCES := $(shell find $(filter-out ops,$(PACKAGES)) -name '*.py' -o -name '*.c
 demo: build
 	$(BIN)/lasalle demo
 
-test: build lint
-	$(BIN)/pytest -n auto
+test: .venv/installed
+	$(MAKE) --no-print-directory -j2 build lint
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .

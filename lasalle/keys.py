@@ -13,7 +13,6 @@ from typing import Final
 
 import zmq
 from zmq.utils import z85
-from zmq.utils.monitor import recv_monitor_message
 
 from lasalle.credentials import set_credential
 from lasalle.errors import LaSalleError, shown
@@ -101,7 +100,8 @@ class Connector:
 
     def check(self) -> None:
         if len(self._sockets) > 1 and self._sockets[1].poll(0):
-            denied = recv_monitor_message(self._sockets[1])["event"] == zmq.EVENT_HANDSHAKE_FAILED_AUTH
+            [event] = struct.unpack_from("=H", self._sockets[1].recv_multipart()[0])
+            denied = event == zmq.EVENT_HANDSHAKE_FAILED_AUTH
             cause = "it is not one that the venue knows" if denied else "the venue does not use keys"
             raise LaSalleError(f"{self.endpoint} refused the key in {self._path}: {cause}")
 

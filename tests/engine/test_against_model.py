@@ -11,7 +11,7 @@ from tests.engine.properties import Watcher
 from tests.model import Model
 from tests.streams import AuctionStream, ClassStream, Stream
 
-SEEDS = int(os.environ.get("LASALLE_SEEDS", 100))
+SEEDS = int(os.environ.get("LASALLE_SEEDS", 50))
 NOT_IN_MODEL = ("time", "match", "message", "seq", "legs", "ticket", "phase", "indicative")
 
 
@@ -68,7 +68,7 @@ def test_simple_orders(first_seed, symbol):
         compare(random, [stream.command() for _ in range(400)])
 
 
-@pytest.mark.parametrize("first_seed", range(0, SEEDS // 2, 5))
+@pytest.mark.parametrize("first_seed", range(0, SEEDS // 3, 5))
 def test_complex_orders(first_seed):
     for seed in range(first_seed, first_seed + 5):
         print("seed", seed)

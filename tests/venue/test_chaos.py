@@ -32,7 +32,7 @@ def trade(endpoint, firm, roots, enough):
     """Each firm has roots of its own, so one undisturbed engine says what it must hear."""
     random = Random(firm)
     streams = [Stream(random, roots[0], [firm]), ClassStream(random, roots[1], [firm])]
-    oracle = Exchange()
+    oracle = Exchange(simulate_away=True)
     oracle.send([away(root, "N", "0.01", "99") for root in roots])
     expected, heard, sent = {root: [] for root in roots}, {root: [] for root in roots}, 0
 
