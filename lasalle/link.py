@@ -17,13 +17,17 @@ FORGET: Final = 5  # The parcel of `root` has arrived.
 COUNT: Final = 10  # From now on, count the open orders of the firms in the body. It is not queued or resent.
 SUBSCRIBE: Final = 12  # JSON: the feed's subscriptions, and those just made. Nor is this.
 # From a worker.
-HELLO: Final = 6  # Worker `number`, whose journal is safe up to `end`. The body lists its parcels.
+HELLO: Final = (
+    6  # Worker `number`, whose journal is safe up to `end`. The body lists its parcels; `stamp` is its lease.
+)
 ANSWER: Final = 7  # The events of the journal from `start` to `end`; from the publisher, commands.
 PARCEL: Final = 8  # The answer to RELEASE.
 LOAD: Final = 9  # Words in threes: a root, its messages since the last report, its live orders.
 COUNTS: Final = 11  # Words in threes: a root, a firm, its open orders there. In answer to COUNT, with its `number`.
 MARKET_DATA: Final = 13  # Frames of the feed, a line each.
 # Workers send LOAD a few times a second even if it is empty, to show that they are alive.
+# Both ways, on a cluster only.
+QUOTED: Final = 14  # What follows must see the publisher's ring up to `end`. The router passes it on to every shard.
 
 PUBLISHER: Final = -1  # In the place of a shard's number.
 

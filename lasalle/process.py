@@ -121,16 +121,22 @@ def publishing(
 def _bound(bound: Socket, endpoint: str, fd: int, secret: bytes | None) -> Socket:
     if secret is not None:
         bound.curve_server, bound.curve_secretkey, bound.zap_domain = True, secret, b"lasalle"
+        bound.tcp_keepalive, bound.tcp_keepalive_idle = 1, 60  # A host that is lost closes no connection.
     bound.setsockopt(zmq.USE_FD, fd)
     bound.bind(endpoint)
     return bound
 
 
-def connected(context: zmq.Context[Socket], endpoint: str) -> Socket:
-    """A worker's socket to the router. The connections' windows bound its queue."""
+def connected(context: zmq.Context[Socket], endpoint: str, keys: dict[str, str], queue: bool = True) -> Socket:
+    """A worker's socket. The connections' windows bound its queue. It has `keys` on a cluster."""
     dealer = context.socket(zmq.DEALER)
     dealer.sndhwm = 0
     dealer.reconnect_ivl = 20
+    dealer.immediate = not queue
+    if keys:
+        dealer.curve_publickey, dealer.curve_secretkey = keys["public_key"].encode(), keys["secret_key"].encode()
+        dealer.curve_serverkey = keys["venue_key"].encode()
+        dealer.reconnect_ivl_max = dealer.connect_timeout = 1000
     dealer.connect(endpoint)
     return dealer
 
@@ -152,6 +158,11 @@ def messages(router: Socket, keyed: bool = False, most: int = 1024) -> Iterator[
         yield address, frames, str(part.get("User-Id")) if keyed else None
         most -= 1
         size += len(frames[-1])
+
+
+def send_if_connected(dealer: Socket, frame: bytes) -> None:
+    with suppress(zmq.Again):
+        dealer.send(frame, zmq.DONTWAIT)
 
 
 def send_to(router: Socket, address: bytes, frame: bytes) -> int:

@@ -1,9 +1,10 @@
-"""The publisher's sockets and its loop. Quotes come from the router, the quote socket and a file."""
+"""The sockets and loops of the publisher, and of a relay. Quotes come from the router, the quote socket and a file."""
 
 import logging
 import time
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 
 import orjson
 
@@ -12,10 +13,11 @@ from lasalle import records as r
 from lasalle.frames import unpack_commands
 from lasalle.gate import Gate
 from lasalle.link import Message
-from lasalle.process import Lifeline, Socket, has_frame, messages, send_to
+from lasalle.process import Lifeline, Socket, has_frame, messages, send_if_connected, send_to
 from nbbo.player import Player
 from nbbo.publisher import Publisher
-from shm.ring import Writer
+from nbbo.relay import Relay, Source
+from shm.ring import Reader, Writer
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +27,20 @@ class _Work:
     records: bytes
     request: int = 0  # The router's number for it,
     feeder: bytes = b""  # or the routing id of who sent it to the quote socket.
+
+
+class Relays:
+    """The publisher's socket to the relays of a cluster."""
+
+    def __init__(self, socket: Socket, ring: Reader) -> None:
+        self.socket = socket
+        self.ring = ring
+        self._source = Source(ring, partial(send_to, socket), time.monotonic_ns)
+
+    def serve(self) -> None:
+        for address, frames, _ in messages(self.socket):
+            self._source.hear(address, frames[0])
+        self._source.answer()
 
 
 @dataclass
@@ -37,6 +53,7 @@ class Service:
     bell: Socket
     player: Player | None
     sync: bool
+    relays: Relays | None = None
 
     def __post_init__(self) -> None:
         self._work: deque[_Work] = deque()
@@ -44,15 +61,18 @@ class Service:
 
     def serve(self, lifeline: Lifeline) -> None:
         self._ring_bell()
-        self._tell_router(Message(link.HELLO, link.PUBLISHER))
+        self._say_hello()
+        relays = [self.relays.socket] if self.relays else []
         while not lifeline.stopping:
             player = self.player if lifeline.venue_ready and not self._work else None
             patience_ms = player.patience_ms(time.monotonic_ns()) if player else None
-            if lifeline.wait([] if self._work else [self.router, self.feed], patience_ms):
+            if lifeline.wait(relays if self._work else [self.router, self.feed, *relays], patience_ms):
                 self._tick(lifeline)
             if not self._work:
                 self._gather(player)
             self._publish()
+            if self.relays:
+                self.relays.serve()
 
     def _tick(self, lifeline: Lifeline) -> None:
         if not self._work:  # While quotes are stuck, what the ring holds is stale.
@@ -65,7 +85,7 @@ class Service:
         while has_frame(self.router):
             request = link.unpack(self.router.recv())
             if request.kind == link.WHO:
-                self._tell_router(Message(link.HELLO, link.PUBLISHER))
+                self._say_hello()
             else:
                 self._work.append(_Work(request.body, request=request.number))
         for address, frames, _ in messages(self.feed):
@@ -88,6 +108,7 @@ class Service:
             self._work.popleft()
             self._disk_error, published = None, True
             if work.request:
+                self._say_quoted()
                 self._tell_router(Message(link.ANSWER, work.request, body=answers))
             elif work.feeder and answers:
                 send_to(self.feed, work.feeder, _rejections(answers))
@@ -98,8 +119,27 @@ class Service:
         self.ring.beat(time.monotonic_ns())
         self.bell.send(b"")
 
+    def _say_hello(self) -> None:
+        self._tell_router(Message(link.HELLO, link.PUBLISHER))
+        self._say_quoted()
+
+    def _say_quoted(self) -> None:
+        if self.relays:
+            self._tell_router(Message(link.QUOTED, end=self.relays.ring.head()))
+
     def _tell_router(self, message: Message) -> None:
         self.router.send(link.pack(message))
+
+
+def serve_relay(ring: Writer, publisher: Socket, bell: Socket, lifeline: Lifeline) -> None:
+    relay = Relay(ring, partial(send_if_connected, publisher), time.monotonic_ns)
+    while not lifeline.stopping:
+        if lifeline.wait([publisher]):
+            relay.ask()
+            lifeline.tell(relayed={"quotes": relay.quotes, "gaps": relay.gaps})
+        if has_frame(publisher):
+            relay.take(publisher.recv())
+            bell.send(b"")
 
 
 def _rejections(refusals: bytes) -> bytes:

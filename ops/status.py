@@ -19,7 +19,7 @@ from shm.ring import Reader
 
 Status = dict[str, Any]
 
-ROLES: Final[tuple[str, ...]] = ("supervisor", "router", "publisher", "balancer", "fix", "console")  # All but shards.
+ROLES: Final[tuple[str, ...]] = ("supervisor", "router", "publisher", "balancer", "fix", "console", "cluster")
 GAUGES: Final = ("current_rate", "journal_lag_ms", "ring_lag", "quote_age_s")
 
 
@@ -47,6 +47,8 @@ class Meter:
     def add_usage(self, status: Status) -> None:
         before, self._watched = self._watched, {}
         for described in [*(status[role] for role in ROLES if role in status), *status["shards"]]:
+            if described.get("host") is not None:
+                continue  # Its agent has measured it, and its pid means nothing here.
             described |= {"cpu_percent": None, "memory_mb": None}
             with suppress(psutil.Error):
                 if (pid := described["pid"]) is not None:
@@ -73,6 +75,10 @@ def _gather(venue: Remote) -> Status:
     status["shards"] = [shard for shard in status["shards"] if shard["shard"] in lanes or not lanes]
     status["router"]["up"] = bool(lanes)
     status["publisher"] |= _ring(venue, status.pop("stale_after_s"))
+    if "relays" in status:
+        hosts = {shard["shard"]: shard["host"] for shard in status["shards"]}
+        for root in stats["roots"].values():
+            root["host"] = hosts.get(root["shard"])
     public = {name: status["endpoints"][name] for name in ("orders", "feed", "operator", "quotes")}
     for role, listener in (("fix", "fix"), ("console", "http")):
         if role in status:

@@ -85,6 +85,8 @@ class Router:
         self._by_session: dict[int, Address] = {}
         self._busy: dict[Connection, None] = {}  # Those with commands that have not been taken in.
         self._links: dict[bytes, Lane] = {}
+        self._leases: dict[int, int] = {}  # By shard: the newest that has said hello.
+        self._quoted: Message | None = None
         self._number = around.random_id()  # So that an answer to an earlier router matches nothing.
 
     def time(self) -> int:
@@ -253,6 +255,9 @@ class Router:
     def worker_frame(self, address: bytes, frame: bytes) -> None:
         message = link.unpack(frame)
         if message.kind == link.HELLO:
+            if message.stamp < self._leases.get(message.number, 0):
+                return  # It was sent before its shard was fenced, and has only now got through.
+            self._leases[message.number] = message.stamp
             self._link(address, message)
         lane = self._links.get(address)
         if lane is None:
@@ -268,6 +273,8 @@ class Router:
                 self._around.publish(line)
         elif message.kind == link.COUNTS:
             self.guards.take_counts(lane.worker, message)
+        elif message.kind == link.QUOTED:
+            self._pass_on_quoted(message)
         elif message.kind != link.HELLO:
             self._answer(lane, message)
 
@@ -283,6 +290,13 @@ class Router:
             self.moves.greet(lane, link.unpack_words(hello.body))
             self._tell(lane, self.guards.census)
             self._tell(lane, self.subscriptions.request())
+            self._tell(lane, self._quoted)
+
+    def _pass_on_quoted(self, quoted: Message) -> None:
+        if quoted.end > (self._quoted.end if self._quoted else 0):
+            self._quoted = quoted
+            for lane in self.placement.lanes.values():
+                self._tell(lane, quoted)
 
     def _tell(self, lane: Lane, message: Message | None) -> None:
         """What a shard must know, ahead of its queue. A new link is told again."""

@@ -37,7 +37,7 @@ Background = Callable[[Callable[[Disk], None]], Job]
 class Forked:
     """Runs work on a copy-on-write image of this process, which stalls only for the fork itself."""
 
-    def __init__(self, work: Callable[[Disk], None]) -> None:
+    def __init__(self, work: Callable[[Disk], None], new_disk: Callable[[], Disk] = RealDisk) -> None:
         with warnings.catch_warnings():
             # Python warns of other threads. The child never touches ZeroMQ's, or anything they lock.
             warnings.simplefilter("ignore", DeprecationWarning)
@@ -47,7 +47,7 @@ class Forked:
                 gc.disable()
                 os.closerange(3, 4096)  # A socket held open here would hide the shard's death.
                 os.nice(5)
-                work(RealDisk())
+                work(new_disk())
             except OSError as error:
                 log.warning("could not write a snapshot: %s", error)
             finally:

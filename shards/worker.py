@@ -4,9 +4,9 @@ import time
 
 import zmq
 
-from lasalle import link
 from lasalle.process import Lifeline, Socket, has_frame
 from shards.shard import Shard
+from shards.uplink import Uplink
 
 
 def doorbell(context: zmq.Context[Socket], endpoint: str) -> Socket:
@@ -51,7 +51,7 @@ class _Gauges:
             self._since, self._handled, self._journal_lag_s, self._ring_lag = now, handled, 0.0, 0
 
 
-def serve(shard: Shard, router: Socket, bell: Socket, lifeline: Lifeline) -> None:
+def serve(shard: Shard, router: Socket, uplink: Uplink, bell: Socket, lifeline: Lifeline) -> None:
     gauges = _Gauges(shard)
     while not lifeline.stopping:
         stuck = shard.disk_error is not None
@@ -60,8 +60,9 @@ def serve(shard: Shard, router: Socket, bell: Socket, lifeline: Lifeline) -> Non
             lifeline.tell(disk_error=shard.disk_error, commands_failed=shard.commands_failed)
             gauges.tell(lifeline)
         while has_frame(router):
-            shard.requests.append(link.unpack(router.recv()))
+            uplink.take(router.recv())
         if has_frame(bell):
             bell.recv()
+        uplink.deliver(shard.requests)
         gauges.step()
     shard.close()

@@ -22,6 +22,7 @@ _RING_SLOTS: Final = 2
 _HEAD: Final = 8
 _KEYS: Final = 16
 _HEARTBEAT: Final = 24
+_MARK: Final = 25
 _TRIES: Final = 100
 
 
@@ -61,6 +62,10 @@ class Writer:
     def beat(self, time_ns: int) -> None:
         _atomic.store(self._segment, _HEARTBEAT, time_ns)
 
+    def mark(self, position: int) -> None:
+        """For a ring that is a copy of another: how far it has got in that one."""
+        _atomic.store(self._segment, _MARK, position)
+
 
 class Reader:
     """Starts at the head: what came before is in the table."""
@@ -80,6 +85,9 @@ class Reader:
 
     def heartbeat(self) -> int:
         return _atomic.load(self._segment, _HEARTBEAT)
+
+    def marked(self) -> int:
+        return _atomic.load(self._segment, _MARK)
 
     def read(self) -> bytes:
         """Every record since the last call or, if the writer has lapped us, the latest of every key.

@@ -85,6 +85,9 @@ def serve(
     fix_cert: Annotated[Path | None, Option(metavar="FILE", help="Speak FIX over TLS with this certificate.")] = None,
     fix_key: Annotated[Path | None, Option(metavar="FILE", help="The certificate's private key.")] = None,
     http: Http = None,
+    ray: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Run the shards on the Ray cluster that has this head.")
+    ] = None,
     log_format: Annotated[LogFormat, Option(help="Of the log, on standard error.")] = LogFormat.TEXT,
 ) -> None:
     """Run a venue until Ctrl-C or SIGTERM.
@@ -122,6 +125,7 @@ def serve(
         hung_after_s=hung_after,
         auto_rebalance_s=rebalance_every if auto_rebalance else None,
         http=http,
+        ray=ray,
         log_json=log_format == LogFormat.JSON,
         fix=fix,
         fix_cert=None if fix_cert is None else str(fix_cert.absolute()),

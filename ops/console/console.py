@@ -64,7 +64,8 @@ class Console:
         shard, followed = self._home(names["root"]), self._instruments.find(names["symbol"])
         if not followed and shard is not None and (not series or self._chains.get(names["root"]).has(names["symbol"])):
             followed = self._instruments.get(names["symbol"])
-        return names | {"shard": shard} | (followed.view() if followed else {"book": None, "points": [], "trades": []})
+        home = {"shard": shard, "host": self.monitor.status()["roots"].get(names["root"], {}).get("host")}
+        return names | home | (followed.view() if followed else {"book": None, "points": [], "trades": []})
 
     def chain(self, root: str, expiry: str) -> View:
         return {"count": 0} if self._home(root) is None else self._chains.get(root).view(expiry)
@@ -97,6 +98,7 @@ class Console:
             "unit": unit,
             "shards": [
                 {"shard": (number := shard["shard"]), "before": before.get(number), "after": after.get(number)}
+                | {"host": shard.get("host")}
                 for shard in status["shards"]
             ],
             "moves": [move._asdict() | {"load": loads[move.source][move.root]} for move in moves],

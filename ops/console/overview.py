@@ -17,6 +17,7 @@ def processes(status: Status) -> list[Status]:
     """Each with its `name`, and its `trouble` or None."""
     named = [(role, status[role]) for role in ROLES if role in status]
     named += [(f"shard {shard['shard']}", shard) for shard in status["shards"]]
+    named += [(f"relay on {relay['host']}", relay) for relay in status.get("relays", [])]
     return [process | {"name": name, "trouble": _trouble(process)} for name, process in named]
 
 

@@ -14,7 +14,7 @@ from rich.text import Text
 from lasalle.errors import LaSalleError
 from ops.console.overview import busiest, pause_s, processes, troubles
 from ops.status import Meter, Status
-from ops.venue.remote import Remote
+from ops.venue.remote import Remote, shard_name
 
 _BARS: Final = "▁▂▃▄▅▆▇█"
 _TREND: Final = 14
@@ -72,7 +72,8 @@ def _picture(data: Path, status: Status | str, rates: Rates) -> RenderableType:
 
 
 def _usage(process: Status) -> Sequence[object]:
-    return process["name"], str(process["pid"] or "down"), *map(process.get, ("restarts", "cpu_percent", "memory_mb"))
+    name = shard_name(process) if "shard" in process else process["name"]
+    return name, str(process["pid"] or "down"), *map(process.get, ("restarts", "cpu_percent", "memory_mb"))
 
 
 def _load(shard: Status, rates: Rates) -> Sequence[object]:

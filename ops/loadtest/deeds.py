@@ -4,19 +4,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
-
-import psutil
 
 from lasalle import Client
 from lasalle.commands import Command
 from lasalle.errors import LaSalleError
 from ops.balance import Move, plan_moves
 from ops.loadtest.options import Options
-from ops.loadtest.usage import venue_pids
-from ops.venue.remote import Remote
+from ops.venue.remote import Remote, shard_name
 
 Deed = tuple[float, str, Callable[[], str]]  # When, a word for it, and what does it and says what it did.
 
@@ -37,13 +34,12 @@ def set_phase(venue: Remote, roots: list[str], phase: str) -> str:
 
 
 def kill(venue: Remote, turn: int) -> str:
-    shards = [(name, pid) for name, pid in venue_pids(venue).items() if name.startswith("shard") and pid]
-    with suppress(psutil.NoSuchProcess):
-        if shards:
-            name, pid = shards[turn % len(shards)]
-            psutil.Process(pid).kill()
-            return f"killed {name}"
-    return "found the shard already down"
+    shards = [shard for shard in venue.processes()["shards"] if shard["pid"]]
+    if not shards:
+        return "found the shard already down"
+    shard = shards[turn % len(shards)]
+    venue.kill(shard)
+    return f"killed {shard_name(shard)}"
 
 
 def rebalance(venue: Remote, roots: list[str]) -> str:

@@ -113,7 +113,8 @@ def _tables(result: Result) -> Iterator[str]:
 def _process(one: Result, result: Result) -> list[str]:
     cost = duration(1e6 * one["cpu_s"] / result["answered"] if result["answered"] else None)
     held = [f"{one[name]:,}" if name in one else "" for name in ("roots", "orders")]
-    return [escape(one["name"]), f"{one['cpu_percent']:.0f}%", cost, f"{one['memory_mb'] or 0:,.0f} MB", *held]
+    name = one["name"] + (f" on {one['host']}" if "host" in one and one["name"].startswith("shard") else "")
+    return [escape(name), f"{one['cpu_percent']:.0f}%", cost, f"{one['memory_mb'] or 0:,.0f} MB", *held]
 
 
 def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], kind: str = "") -> str:

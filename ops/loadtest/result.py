@@ -128,7 +128,8 @@ def _process(name: str, run: Run, stats: Result | None) -> Result:
     usage = {"cpu_s": round(cpu_s, 2), "cpu_percent": round(100 * cpu_s / run.usage.time, 1)}
     roots = [root for root in stats["roots"].values() if name == f"shard {root['shard']}"] if stats else []
     held = {"roots": len(roots), "orders": sum(root["orders"] for root in roots)}
-    return {"name": name, **usage, "memory_mb": max(memory, default=None)} | (held if roots else {})
+    host = {"host": run.usage.hosts[name]} if name in run.usage.hosts else {}
+    return {"name": name, **host, **usage, "memory_mb": max(memory, default=None)} | (held if roots else {})
 
 
 def _trial(run: Run, options: Options, flood: bool) -> Result:

@@ -15,7 +15,7 @@ from ops.loadtest.ledger import Faults
 from ops.loadtest.options import Options
 from ops.loadtest.player import Message, Timing
 from ops.loadtest.timeline import MAX_POINTS, Point, Timeline
-from ops.loadtest.usage import SAMPLE_S, Usage, venue_pids
+from ops.loadtest.usage import SAMPLE_S, Processes, Usage, venue_processes
 from ops.venue.remote import Remote
 
 Progress = Callable[[str, float, Point | None], None]  # What is going on, for how many seconds, and how far it is.
@@ -89,17 +89,15 @@ class Stage:
             set_phase(self.venue, self.roots, "pre_open")
         self.crew.ask({"op": "fill"})
 
-    def _pids(self) -> dict[str, int | None]:
-        clients: dict[str, int | None] = {
-            f"client {number}": process.pid for number, process in enumerate(self.crew.processes)
-        }
+    def _processes(self) -> Processes:
+        clients = {f"client {number}": {"pid": process.pid} for number, process in enumerate(self.crew.processes)}
         with suppress(LaSalleError):  # If the venue has gone, the run goes on to count what was lost.
             if self.venue is not None:
-                return venue_pids(self.venue) | clients
+                return venue_processes(self.venue) | clients
         return clients
 
     def _play(self, label: str, rate: float, seconds: float, in_earnest: bool) -> Run:
-        timeline, usage = Timeline(self.options.clients, seconds), Usage(self._pids)
+        timeline, usage = Timeline(self.options.clients, seconds), Usage(self._processes)
         tick_s = min(1.0, max(0.1, seconds / 100))
         grace_s = 2.0 if in_earnest else 2 * KEEPS_UP_WITHIN_S
         timing = Timing(time.monotonic() + _START_IN_S, tick_s, self.options.batch_us_at(rate) / 1e6, grace_s)

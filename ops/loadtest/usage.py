@@ -15,20 +15,35 @@ from ops.venue.remote import Remote
 SAMPLE_S: Final = 0.25  # The shortest that is worth plotting: CPU time is counted in hundredths of a second.
 
 
-def venue_pids(venue: Remote) -> dict[str, int | None]:
-    """None for one that is down."""
+Processes = dict[str, dict[str, Any]]  # By name, as the supervisor describes them.
+
+
+def venue_processes(venue: Remote) -> Processes:
     status = venue.processes()
-    shards = {f"shard {shard['shard']}": shard["pid"] for shard in status["shards"]}
-    return {role: status[role]["pid"] for role in ("router", "publisher")} | shards
+    shards = {f"shard {shard['shard']}": shard for shard in status["shards"]}
+    relays = {f"relay on {relay['host']}": relay for relay in status.get("relays", [])}
+    return {role: status[role] for role in ("router", "publisher")} | shards | relays
+
+
+def _measure(described: dict[str, Any]) -> tuple[float, float] | None:
+    """Its CPU time so far, with that of its snapshots, and its memory. On another host its agent has measured them."""
+    if "host" in described:
+        return (described["cpu_s"], described["memory_mb"]) if "cpu_s" in described else None
+    with suppress(psutil.Error):
+        if described["pid"] is not None:
+            process = psutil.Process(described["pid"])
+            return sum(process.cpu_times()[:4]), round(process.memory_info().rss / 2**20, 1)
+    return None
 
 
 class Usage:
-    def __init__(self, pids: Callable[[], dict[str, int | None]]) -> None:
-        self.cpu_s = defaultdict(float, dict.fromkeys(pids(), 0.0))
+    def __init__(self, processes: Callable[[], Processes]) -> None:
+        self.cpu_s = defaultdict(float, dict.fromkeys(processes(), 0.0))
+        self.hosts: dict[str, str] = {}  # Where each last ran, on a cluster.
         self.samples: list[dict[str, Any]] = []
         self.time = 0.0
-        self._pids = pids
-        self._seen_s: dict[int, float] = {}
+        self._processes = processes
+        self._seen_s: dict[tuple[str | None, int], float] = {}
         self._read()
         psutil.cpu_percent()
 
@@ -43,14 +58,15 @@ class Usage:
         self.time = time
 
     def _read(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Each one's CPU time since the last look, and its memory. A shard's snapshots count as its own time."""
+        """Each one's CPU time since the last look, and its memory."""
         used_s, memory_mb = {}, {}
-        for name, pid in self._pids().items():
-            with suppress(psutil.Error):
-                if pid is not None:
-                    process = psutil.Process(pid)
-                    total_s, memory = sum(process.cpu_times()[:4]), process.memory_info().rss
-                    used_s[name], self._seen_s[pid] = total_s - self._seen_s.get(pid, 0), total_s
-                    if memory:  # It has none between its death and its reaping.
-                        memory_mb[name] = round(memory / 2**20, 1)
+        for name, described in self._processes().items():
+            if (measured := _measure(described)) is not None:
+                total_s, memory = measured
+                host, _ = key = described.get("host"), described["pid"]
+                used_s[name], self._seen_s[key] = total_s - self._seen_s.get(key, 0), total_s
+                if memory:  # It has none between its death and its reaping.
+                    memory_mb[name] = memory
+                if host:
+                    self.hosts[name] = host
         return used_s, memory_mb

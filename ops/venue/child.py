@@ -25,7 +25,8 @@ _STARTS_WITHIN_S: Final = 30.0
 _ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 _LISTENERS: Final = {
     "router": ("orders", "operator", "gateway", "feed", "private_feed", "control", "workers"),
-    "publisher": ("quotes", "bell"),
+    "publisher": ("quotes", "bell", "relays"),
+    "cluster": ("cluster",),
     "fix": ("fix",),
     "console": ("http",),
 }
@@ -48,10 +49,11 @@ class Child:
         self._heard_at: float | None = None
         self._unread = b""
 
-    def start(self, plan: Plan, lock_file: int) -> None:
+    def start(self, plan: Plan, *held: int, log: int | None = None) -> None:
+        """It inherits the descriptors `held`, and logs to `log` or else where we do."""
         self.line, theirs = socket.socketpair()
         self.line.setblocking(False)
-        inherited = [lock_file, theirs.fileno(), *(plan.listeners[name][1] for name in _LISTENERS.get(self.role, ()))]
+        listeners = [plan.listeners[name][1] for name in _LISTENERS.get(self.role, ()) if name in plan.listeners]
         # -P keeps the working directory off the path, where a folder named `router` would shadow ours.
         command = [sys.executable, "-P", "-m", "ops.venue.roles", plan.run, str(theirs.fileno()), *self.name.split()]
         # The child inherits the mask, so a terminal's signals reach only the supervisor, which stops it in good order.
@@ -61,7 +63,8 @@ class Child:
                 command,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                pass_fds=inherited,
+                stderr=log,
+                pass_fds=[*held, theirs.fileno(), *listeners],
                 env=_ALLOCATOR | os.environ,
             )
         finally:
@@ -129,7 +132,7 @@ class Child:
     def describe(self) -> dict[str, Any]:
         told: dict[str, Any] = {
             name: self.state[name]
-            for name in ("disk_error", "commands_failed", "file", "sessions", "pauses_ms", "gauges")
+            for name in ("disk_error", "commands_failed", "file", "sessions", "pauses_ms", "gauges", "relayed")
             if name in self.state
         }
         pid = self.process and self.process.pid

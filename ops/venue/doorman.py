@@ -2,6 +2,8 @@
 
 import logging
 import threading
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import zmq
@@ -21,17 +23,29 @@ def has_keys(data: Path) -> bool:
 
 def post_doorman(context: zmq.Context[Socket], data: Path, kind: str) -> bytes:
     """Returns the secret for the sockets that it is to guard. Keys are read at each handshake, so a change counts."""
-    handler = context.socket(zmq.REP)
-    handler.bind("inproc://zeromq.zap.01")
-    threading.Thread(target=_answer, args=(handler, data, kind), daemon=True).start()
+    _post(context, partial(read_credentials, data, kind))
     return venue_secret(data)
 
 
-def _answer(handler: Socket, data: Path, kind: str) -> None:
+def cluster_door(keys: dict[str, str]) -> tuple[zmq.Context[Socket], bytes]:
+    """A context, since each has one doorman, that lets in only the venue's own hosts; and the secret for it."""
+    context: zmq.Context[Socket] = zmq.Context()
+    context.setsockopt(zmq.LINGER, 0)
+    _post(context, lambda: {"cluster": keys["public_key"]})
+    return context, keys["venue_secret"].encode()
+
+
+def _post(context: zmq.Context[Socket], known: Callable[[], dict[str, str]]) -> None:
+    handler = context.socket(zmq.REP)
+    handler.bind("inproc://zeromq.zap.01")
+    threading.Thread(target=_answer, args=(handler, known), daemon=True).start()
+
+
+def _answer(handler: Socket, known: Callable[[], dict[str, str]]) -> None:
     while True:
         version, request, _, address, _, mechanism, *proof = handler.recv_multipart()
         try:
-            names = {key: name for name, key in read_credentials(data, kind).items()}
+            names = {key: name for name, key in known().items()}
         except (LaSalleError, TypeError) as error:
             log.error("no key can be checked: %s", error)
             names = {}

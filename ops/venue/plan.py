@@ -38,12 +38,16 @@ class Plan:
     fix: str | None = None  # HOST:PORT.
     fix_cert: str | None = None
     fix_key: str | None = None  # None if it is in the certificate's file.
+    ray: str | None = None  # HOST:PORT of a cluster's head.
 
     # Filled in by the supervisor.
     run: str = ""  # A private folder for the ring and the sockets.
     run_id: int = 0
     keyed: bool = False  # Whether the sockets that others can reach ask for keys.
     listeners: dict[str, tuple[str, int]] = field(default_factory=dict)  # By name: endpoint and descriptor.
+    cluster_keys: dict[str, str] = field(default_factory=dict)
+
+    host: str | None = None  # Filled in by an agent on a cluster, along with a `run` and `listeners` of its own.
 
     @property
     def ring_path(self) -> Path:
@@ -64,6 +68,10 @@ def registry_path(data: Path) -> Path:
 
 def quotes_path(data: Path) -> Path:
     return data / "quotes.log"
+
+
+def hosts_plan_path(data: Path) -> Path:
+    return data / "cluster.json"
 
 
 def fix_store_path(data: Path) -> Path:

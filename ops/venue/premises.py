@@ -70,15 +70,18 @@ def _is_locked(data: Path) -> bool:
     return False
 
 
-def make_run_folder(data: Path, lock_file: int) -> Path:
+def memory_folder() -> Path:
     """In memory if there is such a file system, and with a short path, which socket names need."""
+    parents = [Path("/dev/shm"), Path(tempfile.gettempdir()), Path("/tmp")]
+    return next(path for path in parents if os.access(path, os.W_OK) and len(str(path)) < 55)
+
+
+def make_run_folder(data: Path, lock_file: int) -> Path:
     stale = _note(data)
     # A copy of a data directory names the folder of a venue that may still be running on the original.
     if stale and stale[1].name.startswith(_PREFIX) and _belongs_to(stale[1], data):
         shutil.rmtree(stale[1], ignore_errors=True)
-    parents = [Path("/dev/shm"), Path(tempfile.gettempdir()), Path("/tmp")]
-    parent = next(path for path in parents if os.access(path, os.W_OK) and len(str(path)) < 60)
-    run = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
+    run = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=memory_folder()))
     (run / "data").symlink_to(data.resolve())
     os.ftruncate(lock_file, 0)
     os.pwrite(lock_file, f"{os.getpid()} {run}\n".encode(), 0)

@@ -17,6 +17,7 @@ from lasalle.errors import LaSalleError
 from lasalle.process import READY, TICK_S
 from nbbo.files import read_quotes
 from nbbo.publisher import create_ring
+from ops.cluster import joining
 from ops.console import access
 from ops.venue import premises
 from ops.venue.child import Child
@@ -35,11 +36,12 @@ class Supervisor:
         self._router = Child("router")
         self._fix = [] if plan.fix is None else [Child("fix")]
         wanted = {"publisher": True, "balancer": bool(plan.auto_rebalance_s), "console": plan.http is not None}
-        self._others = [*(Child(role) for role in wanted if wanted[role]), *self._fix]
+        self._cluster = [] if plan.ray is None else [Child("cluster")]  # It then runs the shards.
+        self._others = [*(Child(role) for role in wanted if wanted[role]), *self._fix, *self._cluster]
         self._shards: dict[int, Child] = {}
         self._needed = list(range(plan.shards or 1))
         self._ready = False
-        self._posted = b""
+        self._posted: dict[str, bytes] = {}
         self._lock_file = -1
 
     def run(self, on_ready: Callable[[], None]) -> None:
@@ -61,6 +63,7 @@ class Supervisor:
         plan = self.plan
         if plan.quote_file:
             next(read_quotes(Path(plan.quote_file), columns=plan.quote_columns), None)
+        cluster_side = None if plan.ray is None else f"tcp://{joining.own_address(plan)}:*"
         plan.keyed = has_keys(Path(plan.data))
         if plan.fix is not None:
             from ops.venue.fix import checked_address  # Slow to import.
@@ -78,12 +81,21 @@ class Supervisor:
         run = premises.make_run_folder(Path(plan.data), self._lock_file)
         stack.callback(lambda: premises.vacate(run, [endpoint for endpoint, _ in plan.listeners.values()]))
         plan.run, plan.run_id = str(run), 1 + secrets.randbits(60)
-        chosen = {"orders": plan.listen, "quotes": plan.quote_listen, "feed": plan.feed}
-        for name in (*chosen, "operator", "gateway", "private_feed", "control", "workers", "bell"):
-            listener, endpoint = premises.listen(chosen.get(name) or f"ipc://{run}/{name}", plan.keyed)
-            plan.listeners[name] = endpoint, stack.enter_context(listener).fileno()
+        self._listen(stack, {"orders": plan.listen, "quotes": plan.quote_listen, "feed": plan.feed}, plan.keyed)
+        self._listen(stack, dict.fromkeys(["operator", "gateway", "private_feed", "control", "bell"]))
+        self._listen(stack, {"workers": cluster_side}, True)
+        if cluster_side is not None:
+            self._listen(stack, {"relays": cluster_side, "cluster": None}, True)
+            plan.data, plan.cluster_keys = str(Path(plan.data).absolute()), joining.new_keys()
+            stack.callback(joining.post_for_hosts(plan).unlink, missing_ok=True)
         create_ring(plan.ring_path)
         self._post("plan", plan.dump())
+
+    def _listen(self, stack: ExitStack, endpoints: dict[str, str | None], keyed: bool = False) -> None:
+        """None is a socket in the private folder."""
+        for name, wanted in endpoints.items():
+            listener, endpoint = premises.listen(wanted or f"ipc://{self.plan.run}/{name}", keyed)
+            self.plan.listeners[name] = endpoint, stack.enter_context(listener).fileno()
 
     def _children(self) -> list[Child]:
         return [self._router, *self._others, *self._shards.values()]
@@ -123,6 +135,9 @@ class Supervisor:
     def _follow_router(self) -> None:
         """The router says which shards must run, since it alone knows where the roots are."""
         self._needed = self._router.state.get("shards", self._needed)
+        if self._cluster:
+            self._post_if_new("needed", self._needed)
+            return
         for number in self._needed:
             self._shards.setdefault(number, Child("shard", number))
         for number, child in list(self._shards.items()):
@@ -162,10 +177,19 @@ class Supervisor:
             **{child.role: child.describe() for child in [self._router, *self._others]},
             "shards": [{"shard": number, **self._shards[number].describe()} for number in sorted(self._shards)],
         }
-        if (posted := orjson.dumps(status)) != self._posted:
+        for cluster in self._cluster:
+            told = cluster.state if cluster.process else {}
+            down = {"host": None, "pid": None, "restarts": 0, "last_death": cluster.last_death}
+            shards = {number: {"shard": number, **down} for number in self._needed}
+            shards |= {shard["shard"]: shard for shard in told.get("shards", [])}
+            status |= {"shards": [shards[number] for number in sorted(shards)], "relays": told.get("relays", [])}
+        self._post_if_new("status", status)
+
+    def _post_if_new(self, name: str, value: object) -> None:
+        if (text := orjson.dumps(value)) != self._posted.get(name):
             with suppress(OSError):  # A full disk must not stop the supervision.
-                self._post("status", posted)
-                self._posted = posted
+                self._post(name, text)
+                self._posted[name] = text
 
     def _post(self, name: str, text: bytes) -> None:
         partial = Path(self.plan.run, f"{name}.partial")

@@ -81,9 +81,12 @@ class RealDisk:
         if path not in self._files:
             if len(self._files) >= _MOST_OPEN:
                 self._close(next(iter(self._files)))
-            path.parent.mkdir(0o700, exist_ok=True)
-            self._files[path] = os.open(path, os.O_WRONLY | os.O_CREAT, 0o600)
+            self._files[path] = self._open_anew(path)
         return self._files[path]
+
+    def _open_anew(self, path: Path) -> int:
+        path.parent.mkdir(0o700, exist_ok=True)
+        return os.open(path, os.O_WRONLY | os.O_CREAT, 0o600)
 
     def _close(self, path: Path) -> None:
         self._named.discard(path)

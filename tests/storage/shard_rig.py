@@ -1,5 +1,7 @@
 """One real shard on a real disk, driven by hand."""
 
+from functools import partial
+
 from lasalle import link
 from lasalle import records as r
 from lasalle.decode import decode_events
@@ -9,12 +11,14 @@ from shards.keeper import Retention
 from shards.quotes import Quotes
 from shards.shard import Shard, Surroundings
 from shards.storage.disk import RealDisk
+from shards.storage.lease import Lease, LeasedDisk
+from shards.uplink import Uplink
 from shm import ring
 
 
 class Inline:
-    def __init__(self, work):
-        work(RealDisk())
+    def __init__(self, work, new_disk=RealDisk):
+        work(new_disk())
 
     def finished(self):
         return True
@@ -24,20 +28,24 @@ class Inline:
 
 
 class Rig:
-    def __init__(self, folder, **retention):
+    def __init__(self, folder, leased=False, **retention):
         self.folder = folder / "shard-0"
         self.ring_path = folder / "ring"
         self.retention = Retention(**retention)
         self.seq = 0
         self.time = 5
-        create_ring(self.ring_path, 16)
+        self.lease = Lease(self.folder) if leased else None
+        if not self.ring_path.exists():
+            create_ring(self.ring_path, 16)
         self.start()
 
     def start(self):
         """As after a crash."""
         self.answers = []
         quotes = Quotes(ring.Reader(self.ring_path), lambda: 0, 1)
-        around = Surroundings(RealDisk(), self.folder, quotes, self.answers.append, lambda: self.time, Inline)
+        disk = partial(LeasedDisk, self.lease) if self.lease else RealDisk
+        send = Uplink(lambda frame: self.answers.append(link.unpack(frame)), quotes.reader, self.lease).send
+        around = Surroundings(disk(), self.folder, quotes, send, lambda: self.time, partial(Inline, new_disk=disk))
         around.retention = self.retention
         self.shard = Shard(0, around)
 

@@ -28,7 +28,7 @@ def root_of(event):
     return event.get("legs", [event])[0]["symbol"][:3]
 
 
-def trade(endpoint, firm, roots, enough):
+def trade(endpoint, firm, roots, enough, pause_s=0):
     """Each firm has roots of its own, so one undisturbed engine says what it must hear."""
     random = Random(firm)
     streams = [Stream(random, roots[0], [firm]), ClassStream(random, roots[1], [firm])]
@@ -45,7 +45,7 @@ def trade(endpoint, firm, roots, enough):
             del heard[root][:both], expected[root][:both]
 
     with Client(endpoint, firm, wire=random.choice(["binary", "json"]), timeout=120) as client:
-        while not enough.is_set() and sent < MOST_COMMANDS:
+        while not enough.wait(pause_s) and sent < MOST_COMMANDS:
             commands = [random.choice(streams).firms_command() for _ in range(random.randint(1, 100))]
             # How long a restarted publisher takes decides when pegs trade, so there are none.
             commands = [command for command in commands if not re.search("silent|peg", command.get("type", ""))]

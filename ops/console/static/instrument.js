@@ -57,7 +57,7 @@ function cards(signal, load, heading, root) {
   ];
 }
 
-function summary({ symbol, root, shard, book, trades }) {
+function summary({ symbol, root, shard, host, book, trades }) {
   const figure = (title, ...value) => h("div", { class: "figure" }, h("span", {}, title), h("b", {}, value));
   const phase = book?.phase;
   return [
@@ -65,7 +65,7 @@ function summary({ symbol, root, shard, book, trades }) {
     figure("Last", price(trades[0]?.price)),
     figure("NBBO", `${price(book?.nbbo[0])} × ${price(book?.nbbo[1])}`),
     symbol !== root && figure("Root", link(root)),
-    figure("Lives on", shard === null ? "no shard yet" : shardName(shard)),
+    figure("Lives on", shard === null ? "no shard yet" : shardName(shard, host)),
     h("span", { class: "grow" }),
     phaseButtons(symbol, root),
   ];

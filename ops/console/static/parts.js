@@ -13,7 +13,8 @@ export const bar = (part, whole, colour) =>
   h("div", { class: "bar", style: `${share(part, whole)}; color: ${colour}` });
 export const shardColour = (shard) => `var(--series-${shard % 8})`;
 export const key = (colour, kind = "") => h("span", { class: `key ${kind}`, style: `color: ${colour}` });
-export const shardName = (shard) => [key(shardColour(shard)), `shard ${shard}`];
+export const shardText = (shard, host) => (host ? `shard ${shard} on ${host}` : `shard ${shard}`);
+export const shardName = (shard, host) => [key(shardColour(shard)), shardText(shard, host)];
 export const addressOf = (view, symbol) => `#/${view}/${encodeURIComponent(symbol)}`;
 export const link = (symbol, text = symbol) => h("a", { href: addressOf("instrument", symbol) }, text);
 export const button = (text, onclick, more) => h("button", { type: "button", onclick, ...more }, text);

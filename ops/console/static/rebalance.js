@@ -4,7 +4,8 @@ import { act, submitting } from "./actions.js";
 import { get, post } from "./api.js";
 import { h } from "./dom.js";
 import { count, duration, rate } from "./format.js";
-import { bar, body, button, card, columns, empty, field, link, shardColour, shardName, table } from "./parts.js";
+import { bar, body, button, card, columns, empty, field, link, table } from "./parts.js";
+import { shardColour, shardName, shardText } from "./parts.js";
 import { live } from "./poll.js";
 import { suggesting } from "./search.js";
 import { rootTable } from "./venue.js";
@@ -14,7 +15,7 @@ let applying = false;
 export function rebalance(signal) {
   const [loads, moves, roots] = [body(), body("scrolls"), body()];
   const targets = h("select", { name: "shard", "aria-label": "To", required: true });
-  const choices = ({ shards }) => shards.map(({ shard }) => h("option", { value: shard }, `shard ${shard}`));
+  const choices = ({ shards }) => shards.map((one) => h("option", { value: one.shard }, shardText(one.shard, one.host)));
   live(signal, 1000, () => get("plan"), [
     [loads, beforeAndAfter],
     [moves, plan],
@@ -39,9 +40,9 @@ function beforeAndAfter({ shards, unit }) {
   const most = Math.max(...shards.flatMap(({ before, after }) => [before, after]));
   const spaced = (...content) => h("span", { class: "spaced" }, content);
   const figure = (load) => h("div", { class: "number" }, load === null ? "drained" : `${rate(load)} ${unit}`);
-  const rows = shards.map(({ shard, before, after }) => [
+  const rows = shards.map(({ shard, host, before, after }) => [
     [
-      h("b", {}, shardName(shard)),
+      h("b", {}, shardName(shard, host)),
       h("span", { class: "muted" }, "now"),
       bar(before, most, "var(--edge)"),
       figure(before),

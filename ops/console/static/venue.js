@@ -105,6 +105,7 @@ function remarks(process) {
     process.commands_failed && `${count(process.commands_failed, "command")} failed`,
     process.file && `quote file: ${process.file.ended ?? "playing"}`,
     "roots" in process && `${count(process.roots, "root")}, ${count(process.orders, "order")}`,
+    process.relayed && `${count(process.relayed.quotes, "quote")}, ${count(process.relayed.gaps, "gap")}`,
     process.heartbeat_age_s && `heartbeat ${duration(1000 * process.heartbeat_age_s)} old`,
   ];
   return h("span", { class: "muted" }, said.filter(Boolean).join("; "));
@@ -112,7 +113,7 @@ function remarks(process) {
 
 function processTable({ processes, compiled }) {
   const layout = [
-    ["Process", (process) => ("shard" in process ? shardName(process.shard) : process.name)],
+    ["Process", (process) => ("shard" in process ? shardName(process.shard, process.host) : process.name)],
     ["Health", health],
     ["PID", ({ pid }) => pid ?? NONE, "number"],
     ["Restarts", ({ restarts }) => number(restarts), "number"],
@@ -134,7 +135,7 @@ export function rootTable(roots) {
   const most = Math.max(...roots.map((root) => root.rate));
   const layout = [
     ["Root", ({ root }) => link(root)],
-    ["Lives on", ({ shard }) => shardName(shard)],
+    ["Lives on", ({ shard, host }) => shardName(shard, host)],
     ["Live orders", ({ orders }) => number(orders), "number"],
     ["Messages/s", (root) => rate(root.rate), "number"],
     ["", (root) => bar(root.rate, most, shardColour(root.shard))],
