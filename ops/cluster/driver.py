@@ -23,7 +23,8 @@ from ops.venue.plan import Plan
 
 log = logging.getLogger("cluster")
 
-_ANSWERS_WITHIN_S: Final = 60.0
+_HEAD_ANSWERS_WITHIN_S: Final = 30.0
+_HOSTS_ANSWER_WITHIN_S: Final = 120.0  # Each has to start a worker.
 _HURRIED_MS: Final = 20.0  # Between looks while something is starting or stopping.
 _LEISURELY_MS: Final = 125.0
 
@@ -64,7 +65,7 @@ def _connect(address: str | None, lifeline: Lifeline) -> None:
 
     # Ray waits long for a head that does not answer, and in the main thread it would take over SIGTERM.
     threading.Thread(target=connect, daemon=True).start()
-    deadline = time.monotonic() + _ANSWERS_WITHIN_S
+    deadline = time.monotonic() + _HEAD_ANSWERS_WITHIN_S
     while not connected.done():
         lifeline.wait([], _HURRIED_MS)
         if lifeline.stopping or time.monotonic() > deadline:
@@ -92,7 +93,7 @@ def _inspect_hosts(venue: tuple[str, int, str], lifeline: Lifeline) -> None:
     nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU", 0) >= SHARD_CPUS]
     if not nodes:
         raise LaSalleError("no host of the Ray cluster offers a CPU, so none can run a shard")
-    task, deadline = ray.remote(fault), time.monotonic() + _ANSWERS_WITHIN_S
+    task, deadline = ray.remote(fault), time.monotonic() + _HOSTS_ANSWER_WITHIN_S
     asked = [(node["NodeManagerAddress"], task.options(**on_node(node["NodeID"])).remote()) for node in nodes]
     for host, answer in sorted(asked, key=lambda pair: pair[0]):
         while not ray.wait([answer], timeout=0.1)[0] and not lifeline.stopping and time.monotonic() < deadline:

@@ -56,11 +56,9 @@ class Post:
             visit, self._visit = self._visit, None
             try:
                 self._take(ray.get(visit))
-            except (ray.exceptions.ActorDiedError, ray.exceptions.ActorUnschedulableError):
-                self._note_end(f"{self.name} was lost with its agent or its host, {self.host}")
-                self.over = True
-            except ray.exceptions.RayError:
-                self._note_end(f"{self.name} was lost with its agent or its host, {self.host}")
+            except ray.exceptions.RayError as error:
+                self._note_end(f"{self.name} on {self.host} was lost, with its host or its agent")
+                self.over = isinstance(error, ray.exceptions.ActorDiedError | ray.exceptions.ActorUnschedulableError)
         self.over |= self.stop and not self.is_running() and self._visit is None
 
     def ask(self) -> None:

@@ -148,6 +148,7 @@ def _bell(plan: Plan, context: Context) -> Socket:
 
 def run_cluster(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    os.environ.setdefault("RAY_BACKEND_LOG_LEVEL", "error")  # Its warnings would go into our log, in its own format.
     from ops.cluster.driver import drive  # The only way by which Ray is imported.
 
     drive(plan, listening(context, *plan.listeners["cluster"], server.CLIENT_QUEUE_FRAMES), lifeline)

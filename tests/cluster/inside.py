@@ -7,7 +7,6 @@ import threading
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from unittest.mock import ANY
 
@@ -51,7 +50,8 @@ def test_a_host_with_another_release(hosts, tmp_path):
 def follow_quotes(venue, enough):
     """An order sent straight after a quote sees that quote, on whatever host, though it travels apart."""
     with Client(venue.remote.endpoints["operator"], wire="json", timeout=120) as operator:
-        for turn in count():
+        turn = 0
+        while not enough.wait(0.02):
             bid = 1000 + turn % 500
             quote = away("PEG", "N", f"{bid / 100:.2f}", f"{(bid + 2) / 100:.2f}")
             pegged = buy("PEG", 100, type="silent_mid", id=f"b{turn}", firm="P")
@@ -61,8 +61,8 @@ def follow_quotes(venue, enough):
                 (event["id"], event["price"]) for event in events if event["event"] == "fill" and event["firm"] in "PQ"
             ]
             assert sorted(fills) == [(f"{side}{turn}", f"{(bid + 1) / 100:.2f}") for side in "bs"]
-            if enough.wait(0.02):
-                return turn
+            turn += 1
+    return turn
 
 
 @contextmanager
@@ -126,6 +126,10 @@ def test_nothing_is_lost_or_doubled_as_hosts_come_and_go(hosts, serve):
             goes_on()
         assert len({os.stat(ring).st_dev for host in hosts for ring in host.rings()}) == 3
 
+        for single in ("router", "publisher"):
+            venue.kill(single)
+            goes_on()
+
         # A relay dies.
         [relay] = cut.processes(" relay")
         relay.kill()
@@ -173,7 +177,6 @@ def test_nothing_is_lost_or_doubled_as_hosts_come_and_go(hosts, serve):
 
 
 def tools_know_the_hosts(venue, number, host):
-    name = f"shard {number} on {host.address}"
     status = venue.status()
     assert status["roots"]["CCC"]["host"] == status["shards"][number]["host"] == host.address
     assert status["shards"][number]["memory_mb"] > 10

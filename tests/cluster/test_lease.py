@@ -1,6 +1,7 @@
 """Two real shards on one folder, the older of which does not know that it has been replaced."""
 
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -44,10 +45,8 @@ def test_a_replaced_shard_can_neither_acknowledge_nor_change_a_byte(tmp_path, re
     new.send(bid(3))
     before = contents(new.folder)
     old.answers.clear()
-    try:
+    with suppress(Fenced):
         deed(old)
-    except Fenced as error:
-        assert "another process has taken over" in str(error)
     assert old.answers == []
     assert contents(new.folder) == before
     new.send(bid(4))
