@@ -25,7 +25,7 @@ def venue_processes(venue: Remote) -> Processes:
     return {role: status[role] for role in ("router", "publisher")} | shards | relays
 
 
-def _measure(described: dict[str, Any]) -> tuple[float, float] | None:
+def measure(described: dict[str, Any]) -> tuple[float, float] | None:
     """Its CPU time so far, with that of its snapshots, and its memory. On another host its agent has measured them."""
     if "host" in described:
         return (described["cpu_s"], described["memory_mb"]) if "cpu_s" in described else None
@@ -61,7 +61,7 @@ class Usage:
         """Each one's CPU time since the last look, and its memory."""
         used_s, memory_mb = {}, {}
         for name, described in self._processes().items():
-            if (measured := _measure(described)) is not None:
+            if (measured := measure(described)) is not None:
                 total_s, memory = measured
                 host, _ = key = described.get("host"), described["pid"]
                 used_s[name], self._seen_s[key] = total_s - self._seen_s.get(key, 0), total_s

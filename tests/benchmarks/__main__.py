@@ -1,7 +1,7 @@
 import argparse
 import time
 
-from tests.benchmarks import auctions, console, engine, operations, options, scale, soak, targets, venue
+from tests.benchmarks import auctions, cluster, console, engine, operations, options, scale, soak, targets, venue
 
 BENCHMARKS = {
     # The targets.
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "idle": operations.idle,
     "move": operations.move,
     "recovery": operations.recovery,
+    "cluster": cluster.cluster,
 }
 
 

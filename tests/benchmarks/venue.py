@@ -7,7 +7,6 @@ from itertools import count
 
 import numpy as np
 import orjson
-import psutil
 
 from lasalle import bulk, buy, cancel, format_price, order, parse_price, replace
 from lasalle import records as r
@@ -15,6 +14,7 @@ from lasalle.encode import encode_commands
 from lasalle.frames import COMMANDS_START, WINDOW
 from nbbo.publisher import RING_SLOTS
 from ops import bench
+from ops.loadtest.usage import measure, venue_processes
 from tests.benchmarks.baselines import bare_hops
 from tests.benchmarks.engine import drive_engine, moving_quotes, silent_orders, workload
 from tests.benchmarks.operations import serving, timed
@@ -31,7 +31,7 @@ _DONE = re.compile(rb'"done":(\d+)')
 _numbers = count(1)
 
 
-def _session(venue, wire):
+def bare_session(venue, wire):
     """A bare socket, which is told how many of its commands are done."""
     socket = venue.dealer()
     socket.send_json({"op": "hello", "firm": "A", "format": wire, "session": next(_numbers)})
@@ -68,10 +68,10 @@ def _binary_frames(batches, roots):
             yield COMMANDS_START + commands.tobytes()
 
 
-def _stream_binary(venue, batches):
+def stream_binary(venue, batches):
     """The rate, and each process's CPU seconds a message."""
     frames = list(_binary_frames(batches, _new_roots(venue)))
-    with _session(venue, "binary") as socket:
+    with bare_session(venue, "binary") as socket:
         before = _cpu_s(venue)
         rate = _stream(socket, frames, BINARY_FRAME, lambda frame, _: int.from_bytes(frame[8:16], "little"))
     return rate, {name: used / (len(frames) * BINARY_FRAME) for name, used in (_cpu_s(venue) - before).items()}
@@ -80,8 +80,8 @@ def _stream_binary(venue, batches):
 def _cpu_s(venue):
     """By role, the shards together, with their threads and snapshots."""
     used = Counter()
-    for name, pid in venue.pids().items():
-        used[name.split()[0]] += sum(psutil.Process(pid).cpu_times()[:4])
+    for name, described in venue_processes(venue.remote).items():
+        used[name.split()[0]] += measure(described)[0]
     return used
 
 
@@ -92,7 +92,7 @@ def binary():
     with serving("--shards", 2, "--keep-mb", 256) as venue:
         for _ in range(TURNS):
             engine = max(engine, len(messages) / drive_engine(batches)[0])
-            whole = max(whole, _stream_binary(venue, batches)[0])
+            whole = max(whole, stream_binary(venue, batches)[0])
     print(f"  the venue takes {whole:,.0f} messages a second, and the engine {engine:,.0f}")
     at_least("venue on the binary wire, over the engine", whole / engine, 0.25)
 
@@ -118,14 +118,14 @@ def json_arrays():
         for _ in range(TURNS):
             frames = list(_json_frames(messages, _new_roots(venue)))
             relayed = max(relayed, _stream(relay, frames, JSON_FRAME, lambda _, done: done + JSON_FRAME))
-            with _session(venue, "json") as socket:
+            with bare_session(venue, "json") as socket:
                 rate = _stream(socket, frames, JSON_FRAME, lambda frame, _: int(_DONE.search(frame[-200:])[1]))
             whole = max(whole, rate)
     print(f"  the venue takes {whole:,.0f} messages a second, and the relay {relayed:,.0f}")
     at_least("venue on the JSON wire, over a bare relay", whole / relayed, 0.4)
 
 
-def _round_trips_us(socket, frames):
+def round_trips_us(socket, frames):
     for frame in frames:
         began = time.perf_counter()
         socket.send(frame)
@@ -140,14 +140,14 @@ def latency():
     with serving("--sync", "off") as unsynced, serving() as synced, bare_hops(rewrites=False) as echo:
         paths = {
             "echo": (echo, records),
-            "binary, sync off": (_session(unsynced, "binary"), records),
-            "binary, sync on": (_session(synced, "binary"), records),
+            "binary, sync off": (bare_session(unsynced, "binary"), records),
+            "binary, sync on": (bare_session(synced, "binary"), records),
             "JSON, sync off": (unsynced.bare("B"), list(map(orjson.dumps, commands))),
         }
         trips = {name: [] for name in paths}
         for _ in range(21):
             for name, path in paths.items():
-                trips[name] += _round_trips_us(*path)
+                trips[name] += round_trips_us(*path)
     found = {name: np.percentile(times[len(commands) :], [50, 99]) for name, times in trips.items()}
     for name, (median, p99) in found.items():
         print(f"  {name:17} median {median:6,.0f} us, p99 {p99:6,.0f} us")
@@ -156,7 +156,7 @@ def latency():
     at_most("one order at a time, p99 over the echo's", p99, 2)
 
 
-def _stream_quotes(venue, client, feed):
+def stream_quotes(venue, client, feed):
     """Quotes a second, and each process's CPU seconds a quote.
 
     A shard that is lapped skips quotes, so less than a ring of them is under way at a time. Each frame has
@@ -185,7 +185,7 @@ def _applied(venue):
     return venue.remote.ask(op="stats")["roots"]["XYZ"]["messages"]
 
 
-def _quoted(venue, resting):
+def quote_path(venue, resting):
     client = venue.client()
     timed(client, silent_orders(resting))
     client.book("XYZ")
@@ -196,9 +196,9 @@ def quotes():
     """Binary batches of quotes, each a change of the NBBO, from the quote socket through the ring to an engine."""
     rates = {0: 0, 100_000: 0}
     with serving(*_FOR_QUOTES) as empty, serving(*_FOR_QUOTES) as full:
-        paths = {resting: _quoted(venue, resting) for resting, venue in zip(rates, (empty, full), strict=True)}
+        paths = {resting: quote_path(venue, resting) for resting, venue in zip(rates, (empty, full), strict=True)}
         for _ in range(TURNS):
-            rates = {resting: max(rate, _stream_quotes(*paths[resting])[0]) for resting, rate in rates.items()}
+            rates = {resting: max(rate, stream_quotes(*paths[resting])[0]) for resting, rate in rates.items()}
     print(f"  {rates[0]:,.0f} a second, and {rates[100_000]:,.0f} with 100,000 silent orders resting")
     at_least("quotes a second, publisher to engine", rates[0], 1_000_000)
     at_most("a quote's time with 100,000 silent orders, over none", rates[0] / rates[100_000], 1.2)
@@ -208,9 +208,9 @@ def cpu():
     """CPU time a message in each process at full load, and what that projects for more cores."""
     with serving("--shards", 2, "--keep-mb", 256) as venue:
         batches = bench.batches_of(workload("normal"))
-        order_s = max((_stream_binary(venue, batches) for _ in range(TURNS)), key=lambda turn: turn[0])[1]
+        order_s = max((stream_binary(venue, batches) for _ in range(TURNS)), key=lambda turn: turn[0])[1]
     with serving(*_FOR_QUOTES) as venue:
-        quote_s = _stream_quotes(*_quoted(venue, 0))[1]
+        quote_s = stream_quotes(*quote_path(venue, 0))[1]
     for role, what, seconds in [
         ("the router", "a command", order_s["router"]),
         ("a shard", "a command", order_s["shard"]),

@@ -48,17 +48,17 @@ def _run(*command):
 
 def _start_ray(enter, address, *flags):
     ray = [sys.executable, "-m", "ray.scripts.scripts", "start", "--disable-usage-stats", "--node-ip-address", address]
-    _run(*enter, *ray, "--num-cpus", 1, "--object-store-memory", 80 << 20, *flags)
+    _run(*enter, *ray, "--object-store-memory", 80 << 20, *flags)
 
 
 class Head:
     address = "10.77.0.1"
     ray = f"{address}:{PORT}"
 
-    def __init__(self):
+    def __init__(self, cpus=1, health=_HEALTH):
         assert [line.split()[0] for line in _run("ip", "-br", "link", "show", "up").splitlines()] == ["lo"]
         assert not _run("ip", "route"), "Ray must be started only through `sealed`"
-        os.environ.update({f"RAY_health_check_{name}": str(value) for name, value in _HEALTH.items()})
+        os.environ.update({f"RAY_health_check_{name}": str(value) for name, value in health.items()})
         os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(16))
         os.environ.update(RAY_TMPDIR="/dev/shm", HOME="/dev/shm", RAY_memory_monitor_refresh_ms="0")
         # A host that is cut off stays up, and asks after its fate often, so that it learns it soon after it returns.
@@ -69,7 +69,7 @@ class Head:
             del os.environ[name]
         _run("ip", "link", "add", "name", "lan", "up", "type", "bridge")
         _run("ip", "address", "add", f"{self.address}/24", "dev", "lan")
-        _start_ray([], self.address, "--head", "--port", PORT, "--include-dashboard=false")
+        _start_ray([], self.address, "--head", "--port", PORT, "--include-dashboard=false", "--num-cpus", cpus)
 
     def rings(self):
         return list(Path("/dev/shm").glob("lasalle-host-*/ring"))
@@ -93,7 +93,7 @@ class Host:
         return _run(*self._enter, *command)
 
     def join(self):
-        _start_ray(self._enter, self.address, "--address", Head.ray)
+        _start_ray(self._enter, self.address, "--address", Head.ray, "--num-cpus", 1)
         return self
 
     def processes(self, word):
