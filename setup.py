@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+import sys
 import sysconfig
 import tempfile
 from glob import glob
@@ -25,30 +26,58 @@ FLAGS = [
     "-flto=auto",  # It is all one C file, which this lets every core work on.
 ]
 
+COMPILER = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+PYTHON = f"python{sysconfig.get_python_version()}"
 
-def is_understood(flag):
-    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+
+def compiles(source, *flags):
     with tempfile.TemporaryDirectory() as folder:
-        command = [*compiler, "-Werror", flag, "-x", "c", "-", "-o", f"{folder}/probe"]
+        command = [*COMPILER, *flags, "-x", "c", "-", "-o", f"{folder}/probe"]
+        program = f"{source}\nint main(void) {{ return 0; }}\n".encode()
         try:
-            return subprocess.run(command, input=b"int main(void) { return 0; }", capture_output=True).returncode == 0
-        except FileNotFoundError:
-            raise SystemExit(
-                f"LaSalle needs a C compiler, and {compiler[0]} is not installed: install gcc or clang"
-            ) from None
+            return subprocess.run(command, input=program, capture_output=True).returncode == 0
+        except OSError:
+            return False
 
 
-extensions = [Extension("shm._atomic", ["shm/_atomic.c"], extra_compile_args=["-std=c11"])]
-if os.environ.get("LASALLE_PURE") != "1":
+def check_tools():
+    """Or the build would fail a minute later, at the end of a page of compiler output."""
+    if not compiles("#include <stdatomic.h>\n#include <stdio.h>"):
+        sys.exit(
+            f"LaSalle needs a C compiler, and {COMPILER[0]} is missing or does not work. Install one:\n"
+            "  Debian, Ubuntu  apt-get install build-essential\n"
+            "  Fedora          dnf install gcc\n"
+            "  macOS           xcode-select --install"
+        )
+    if not os.path.exists(os.path.join(sysconfig.get_path("include"), "Python.h")):
+        sys.exit(
+            f"LaSalle needs Python's headers, and {sysconfig.get_path('include')} has no Python.h. Install them:\n"
+            f"  Debian, Ubuntu  apt-get install {PYTHON}-dev\n"
+            f"  Fedora          dnf install {PYTHON}-devel"
+        )
+
+
+def compiled_modules():
     from mypyc.build import mypycify
 
     # `make test` checks the types. Here only the build's own packages are installed.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     compiled = mypycify([*options, *COMPILED], group_name="lasalle._compiled", debug_level="0")
-    flags = [flag for flag in FLAGS if is_understood(flag)]
+    flags = [flag for flag in FLAGS if compiles("", "-Werror", flag)]
     for extension in compiled:
         extension.extra_compile_args = [*extension.extra_compile_args, *flags]
         extension.extra_link_args = flags
-    extensions += compiled
+    return compiled
+
+
+if os.name != "posix":
+    sys.exit("LaSalle needs Unix sockets, fork and file locks. On Windows, install it inside WSL 2: wsl --install")
+
+extensions = [Extension("shm._atomic", ["shm/_atomic.c"], extra_compile_args=["-std=c11"])]
+# pip runs this file twice for metadata before it builds, and mypyc's C has no place in an sdist.
+if "bdist_wheel" in sys.argv or not {"egg_info", "dist_info", "sdist"} & set(sys.argv):
+    check_tools()
+    if os.environ.get("LASALLE_PURE") != "1":
+        extensions += compiled_modules()
 
 setup(ext_modules=extensions)
