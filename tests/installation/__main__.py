@@ -43,7 +43,7 @@ def check(route, python):
         for trial in TRIALS:
             try:
                 print(f"  {trial.__name__}: {trial(user) or 'ok'}", flush=True)
-            except AssertionError as error:
+            except (AssertionError, OSError, ValueError) as error:
                 print(f"  {trial.__name__}: FAILED {error}", flush=True)
                 failures += 1
         return failures

@@ -40,7 +40,7 @@ def console(user):
             assert address, "the venue did not start"
             fetch = build_opener(ProxyHandler({})).open
             for file in STATIC.iterdir():
-                path = "" if file.name == "index.html" else f"static/{file.name}"
+                path = "" if file.name == "index.html" else file.name
                 with fetch(f"{address[1].rstrip('/')}/{path}", timeout=60) as answer:
                     assert answer.read(), path
         finally:
