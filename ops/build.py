@@ -1,7 +1,8 @@
 """How this installation was built."""
 
-from shards.engine import engine
+from lasalle import records
 
 
 def is_compiled() -> bool:
-    return not engine.__file__.endswith(".py")
+    """All modules are compiled together, and this one is quick to import."""
+    return not records.__file__.endswith(".py")

@@ -20,7 +20,7 @@ class Stored:
         self.data = data
         self.disk = disk or RealDisk()
         if registry_path(data).name not in self.disk.names(data):
-            raise LaSalleError(f"{data} is not a LaSalle data directory: it has no {registry_path(data).name}")
+            raise LaSalleError(f"{data} is not a LaSalle data directory: give --data one on which a venue has run")
         self.history = History(self.disk, data)
         # In this order, so that every firm in the journals up to the heads is in the registry.
         self.heads = self.history.heads()
@@ -30,6 +30,10 @@ class Stored:
     @property
     def size(self) -> int:
         return sum(head - self.starts[shard] for shard, head in self.heads.items())
+
+    @property
+    def pruned(self) -> bool:
+        return any(self.starts.values())
 
     def events(self, progress: Progress | None = None) -> Iterator[list[Event]]:
         return (decode_events(events, self.registry.firm_names) for events in self.records(progress))

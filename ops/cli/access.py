@@ -36,9 +36,11 @@ def password(
 
 
 def keys(
-    name: Annotated[str, Argument(metavar="FIRM")],
+    name: Annotated[str, Argument(metavar="FIRM", help="The firm that it lets in.")],
     data: Data = DEFAULT_DATA,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="[default: FIRM.key]")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="The key file. [default: FIRM.key]")
+    ] = None,
     quotes: Annotated[bool, Option("--quotes", help="For the quote socket instead. FIRM is then any name.")] = False,
     remove: Annotated[bool, Option("--remove", help="Revoke it instead.")] = False,
 ) -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Final
 
@@ -16,6 +17,14 @@ DEFAULT_DATA: Final = Path("lasalle-data")
 Data = Annotated[Path, typer.Option("--data", metavar="DIR", help="The venue's data directory.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="Symbols and settings, in TOML.")]
+
+
+class Sync(StrEnum):
+    """As `shards.shard.Sync`, which cannot be imported without the engine."""
+
+    ALWAYS = "always"
+    INTERVAL = "interval"
+    OFF = "off"
 
 
 def print_json(value: object) -> None:

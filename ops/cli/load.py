@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
 from lasalle.errors import LaSalleError
-from ops.cli.common import AsJson, print_json
-from ops.loadtest.options import Options
-from ops.loadtest.profile import Profile, find_profile
+from ops.cli.common import AsJson, Sync, print_json
 from router.registry import MAX_SHARDS
-from shards.shard import Sync
+
+if TYPE_CHECKING:
+    from ops.loadtest.options import Options
 
 
 class Wire(StrEnum):
@@ -31,8 +31,12 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
+def _number(unit: str, least: float, most: float | None, meaning: str) -> object:
+    return Option(metavar=unit, min=least, max=most, callback=_finite, help=meaning)
+
+
 def _limit(percentile: str) -> object:
-    return Option(min=0, metavar="US", callback=_finite, help=f"Fail if the {percentile} latency is above this.")
+    return _number("US", 0, None, f"Fail if the {percentile} latency is above this.")
 
 
 def loadtest(
@@ -44,29 +48,13 @@ def loadtest(
     ] = None,
     seed: Annotated[int | None, Option(min=0, max=2**32, metavar="N", help="In the place of the profile's.")] = None,
     rate: Annotated[
-        float | None,
-        Option(
-            min=1,
-            max=10**9,
-            callback=_finite,
-            metavar="N",
-            help="Commands a second. [default: the highest that is sustained]",
-        ),
+        float | None, _number("N", 1, 10**9, "Commands a second. [default: the highest that is sustained]")
     ] = None,
-    seconds: Annotated[
-        float, Option(min=0.1, max=10**7, callback=_finite, metavar="S", help="The length of the run.")
-    ] = 5.0,
+    seconds: Annotated[float, _number("S", 0.1, 10**7, "The length of the run.")] = 5.0,
     clients: Annotated[int, Option(min=1, max=256, metavar="N", help="Client processes, each a firm.")] = 2,
     wire: Annotated[Wire, Option(help="The format of commands, events and quotes.")] = Wire.BINARY,
     batch_us: Annotated[
-        float | None,
-        Option(
-            min=0,
-            max=10**6,
-            callback=_finite,
-            metavar="US",
-            help="The least time between a client's frames. [default: 1,000 to 4,000]",
-        ),
+        float | None, _number("US", 0, 10**6, "The least time between a client's frames. [default: 1,000 to 4,000]")
     ] = None,
     shards: Annotated[
         int | None, Option(min=1, max=MAX_SHARDS, metavar="N", help="Of its own venue. [default: 2]")
@@ -78,15 +66,12 @@ def loadtest(
     ] = None,
     kill: Annotated[int, Option(min=0, max=10_000, metavar="N", help="Kill a shard N times in the run.")] = 0,
     rebalance: Annotated[int, Option(min=0, max=10_000, metavar="N", help="Move roots N times in the run.")] = 0,
-    min_rate: Annotated[
-        float | None, Option(min=0, callback=_finite, metavar="N", help="Fail if fewer are answered a second.")
-    ] = None,
+    min_rate: Annotated[float | None, _number("N", 0, None, "Fail if fewer are answered a second.")] = None,
     max_p50_us: Annotated[float | None, _limit("median")] = None,
     max_p99_us: Annotated[float | None, _limit("p99")] = None,
     max_p999_us: Annotated[float | None, _limit("p99.9")] = None,
     timeout: Annotated[
-        float,
-        Option(min=0.1, callback=_finite, metavar="S", help="Seconds without progress before commands count as lost."),
+        float, _number("S", 0.1, None, "Seconds without progress before commands count as lost.")
     ] = 30.0,
     report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
     as_json: AsJson = False,
@@ -95,6 +80,9 @@ def loadtest(
 
     Example: lasalle loadtest --rate 100000 --seconds 10 --kill 1 --report load.html
     """
+    from ops.loadtest.options import Options
+    from ops.loadtest.profile import Profile, find_profile
+
     running = {"--data": data, "--endpoint": endpoint}
     _refuse({"--data": data}, {"--endpoint": endpoint}, "each names a venue")
     _refuse({"--shards": shards, "--sync": sync}, running, "a running venue keeps its own settings")
@@ -133,7 +121,7 @@ def _refuse(these: Mapping[str, object], those: Mapping[str, object], why: str) 
         raise BadParameter(f"{this} does not go with {that}: {why}")
 
 
-def _run(options: Options, report: Path | None, as_json: bool) -> None:
+def _run(options: "Options", report: Path | None, as_json: bool) -> None:
     from ops.loadtest.report import render
     from ops.loadtest.session import load_test
     from ops.loadtest.terminal import live, summary

@@ -5,8 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
+from lasalle import option_terms
 from ops.cli.common import DEFAULT_DATA, AsJson, Data, print_json, print_table, progress_bar
 from router.registry import MAX_SHARDS
 
@@ -70,20 +71,32 @@ def _remarks(process: dict[str, Any]) -> str:
     return "; ".join(remark for remark in remarks if remark)
 
 
-def move(root: Annotated[str, Argument(metavar="ROOT")], shard: Shard, data: Data = DEFAULT_DATA) -> None:
+def move(
+    root: Annotated[str, Argument(metavar="ROOT", help="A stock's symbol. Its options go with it.")],
+    shard: Shard,
+    data: Data = DEFAULT_DATA,
+) -> None:
     """Move a root to another shard while it trades.
 
     Example: lasalle move AAPL 1 --data venue
     """
     from ops.venue.remote import Remote
 
-    moved = Remote(data).ask(op="move", root=root.upper(), shard=shard)
+    root = root.upper()
+    if owner := _root_of_option(root):
+        raise BadParameter(f"an option moves with its root: lasalle move {owner} {shard}")
+    moved = Remote(data).ask(op="move", root=root, shard=shard)
     if moved["from"] == moved["to"]:
-        print(f"{root.upper()} is on shard {shard}")
+        print(f"{root} is on shard {shard}")
     else:
-        print(
-            f"moved {root.upper()} from shard {moved['from']} to {moved['to']}, pausing it {moved['pause_ms']:.1f} ms"
-        )
+        print(f"moved {root} from shard {moved['from']} to {moved['to']}, pausing it {moved['pause_ms']:.1f} ms")
+
+
+def _root_of_option(symbol: str) -> str | None:
+    try:
+        return option_terms(symbol)[0]
+    except ValueError:
+        return None
 
 
 def rebalance(
@@ -137,7 +150,9 @@ def drain(shard: Shard, data: Data = DEFAULT_DATA) -> None:
     print(f"shard {shard} is drained")
 
 
-def scale(count: Annotated[int, Argument(metavar="N", min=1, max=MAX_SHARDS)], data: Data = DEFAULT_DATA) -> None:
+def scale(
+    count: Annotated[int, Argument(metavar="N", min=1, max=MAX_SHARDS, help="How many.")], data: Data = DEFAULT_DATA
+) -> None:
     """Change the number of shards. Those that go are drained first; new ones start empty.
 
     Example: lasalle scale 4 --data venue && lasalle rebalance --data venue

@@ -2,13 +2,14 @@
 
 import csv
 import sys
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
 from typer import Argument, BadParameter, Option
 
+from lasalle.errors import shown
 from lasalle.schedule import time_zone
 from ops.cli.common import DEFAULT_DATA, AsJson, Data, print_json, progress_bar
 
@@ -23,11 +24,18 @@ class Format(StrEnum):
     JSON = "json"
 
 
+def _day(text: str) -> date:
+    try:
+        return datetime.strptime(text, "%Y-%m-%d").date()
+    except ValueError:
+        raise BadParameter(f"write a day like 2027-03-19, not {shown(text)}") from None
+
+
 def _zone(name: str) -> ZoneInfo:
     try:
         return time_zone(name)
     except ValueError as error:
-        raise BadParameter(str(error)) from None
+        raise BadParameter(str(error), param_hint="--time-zone") from None
 
 
 Zone = Annotated[str, Option("--time-zone", metavar="NAME", help="In which dates and times are meant.")]
@@ -36,10 +44,10 @@ Zone = Annotated[str, Option("--time-zone", metavar="NAME", help="In which dates
 def report(
     kind: Annotated[Kind, Argument(help="pip: the statistics of the Price Improvement Period.")],
     data: Data = DEFAULT_DATA,
-    first: Annotated[datetime | None, Option("--from", formats=["%Y-%m-%d"], help="The first day.")] = None,
-    last: Annotated[datetime | None, Option("--to", formats=["%Y-%m-%d"], help="The last day.")] = None,
+    first: Annotated[date | None, Option("--from", metavar="YYYY-MM-DD", parser=_day, help="The first day.")] = None,
+    last: Annotated[date | None, Option("--to", metavar="YYYY-MM-DD", parser=_day, help="The last day.")] = None,
     zone: Zone = "America/New_York",
-    form: Annotated[Format, Option("--format")] = Format.TABLE,
+    form: Annotated[Format, Option("--format", help="How to print it.")] = Format.TABLE,
     as_json: AsJson = False,
 ) -> None:
     """Work out a report from the stored events.
@@ -51,11 +59,12 @@ def report(
 
     if first and last and first > last:
         raise BadParameter("--from is after --to")
+    where = _zone(zone)
     stored = Stored(data)
-    if any(stored.starts.values()):
+    if stored.pruned:
         print("lasalle: the journals have been pruned, so the oldest auctions are missing", file=sys.stderr)
     with progress_bar("reading", stored.size) as progress:
-        figures = pip.report(stored.records(progress), first and first.date(), last and last.date(), _zone(zone))
+        figures = pip.report(stored.records(progress), first, last, where)
     if as_json or form == Format.JSON:
         print_json(figures)
     elif form == Format.CSV:
@@ -76,8 +85,8 @@ def _print_outline(figures: dict[str, Any], depth: int) -> None:
 
 
 def audit(
-    firm: Annotated[str, Argument(metavar="FIRM")],
-    name: Annotated[str, Argument(metavar="ID")],
+    firm: Annotated[str, Argument(metavar="FIRM", help="As it connected; letter case counts.")],
+    name: Annotated[str, Argument(metavar="ID", help="The id that the firm gave the order.")],
     data: Data = DEFAULT_DATA,
     zone: Zone = "America/New_York",
     as_json: AsJson = False,

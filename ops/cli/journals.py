@@ -1,4 +1,4 @@
-"""The subcommands that read a data directory."""
+"""The subcommands that check and export a data directory's journals."""
 
 import sys
 from contextlib import nullcontext
@@ -28,6 +28,7 @@ def verify(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
     Example: lasalle verify --data venue
     """
     from ops import verify
+    from ops.loadtest.words import plural
     from ops.stored import Stored
     from ops.venue.premises import holder
 
@@ -39,7 +40,8 @@ def verify(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
         print_json(asdict(found))
         return
     print(f"{data} is sound: {found.commands:,} commands give the {found.events:,} stored events")
-    print(f"{found.shards} shards, {found.snapshots} snapshots, {found.roots:,} roots, {found.orders:,} open orders")
+    counts = {"shard": found.shards, "snapshot": found.snapshots, "root": found.roots, "open order": found.orders}
+    print(", ".join(plural(count, noun) for noun, count in counts.items()))
     if found.bytes_only_checksummed:
         print(f"{found.bytes_only_checksummed:,} bytes before the oldest snapshots were checksummed, not replayed")
 
@@ -47,8 +49,10 @@ def verify(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
 def export(
     rows: Annotated[Rows, Argument(help="A row for each trade, or for each event of an order.")] = Rows.TRADES,
     data: Data = DEFAULT_DATA,
-    form: Annotated[Format, Option("--format")] = Format.CSV,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="[default: print]")] = None,
+    form: Annotated[Format, Option("--format", help="CSV, or JSON Lines.")] = Format.CSV,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Where to write. [default: print]")
+    ] = None,
 ) -> None:
     """Write the stored trades or orders as CSV or JSON Lines.
 
@@ -58,7 +62,7 @@ def export(
     from ops.stored import Stored
 
     stored = Stored(data)
-    if any(stored.starts.values()):
+    if stored.pruned:
         print("lasalle: the journals have been pruned, so the oldest rows are missing", file=sys.stderr)
     trades = rows == Rows.TRADES
     with (
