@@ -8,7 +8,7 @@ import sys
 import zmq
 
 socket = zmq.Context.instance().socket(zmq.DEALER)
-socket.rcvtimeo, socket.linger = 30_000, 0
+socket.rcvtimeo, socket.linger = 30_000, 0  # With no venue there, raise zmq.Again rather than wait for ever.
 socket.connect(sys.argv[1] if len(sys.argv) > 1 else "tcp://127.0.0.1:7700")
 socket.send_json({"op": "hello", "firm": "BARE"})
 socket.recv_json()

@@ -2,11 +2,12 @@
 
     python examples/market_maker.py ORDER_ENDPOINT FEED_ENDPOINT SYMBOL [SECONDS]
 
-`lasalle status` shows both endpoints.
+`lasalle status` shows both endpoints. It waits until the symbol has both a bid and an offer, here or away.
 """
 
 import sys
 import time
+from typing import Any
 
 from lasalle import Client, MarketData, format_price, parse_price
 
@@ -16,13 +17,13 @@ MOST_POSITION = 500
 
 
 class MarketMaker:
-    def __init__(self, client, feed, symbol):
+    def __init__(self, client: Client, feed: MarketData, symbol: str) -> None:
         self.client, self.feed, self.symbol = client, feed, symbol
         self.position = 0
-        self.fair = None
-        self.quoted = None
+        self.fair = 0
+        self.quoted: dict[str, Any] | None = None
 
-    def step(self, timeout):
+    def step(self, timeout: float) -> None:
         self.feed.updates(timeout)
         for event in self.client.events():
             if event["event"] == "fill":
@@ -38,7 +39,7 @@ class MarketMaker:
             self.client.send({"op": "quote", "quotes": [wanted]})
             self.quoted = wanted
 
-    def wanted(self):
+    def wanted(self) -> dict[str, Any]:
         middle = self.fair - CENT * (self.position // SIZE)
         return {
             "symbol": self.symbol,
@@ -49,7 +50,7 @@ class MarketMaker:
         }
 
 
-def main(orders, feed, symbol, seconds=60):
+def main(orders: str, feed: str, symbol: str, seconds: str = "60") -> None:
     with Client(orders, "MM", cancel_on_disconnect=30) as client, MarketData(feed, [symbol]) as data:
         maker, deadline = MarketMaker(client, data, symbol), time.monotonic() + float(seconds)
         try:
@@ -60,4 +61,6 @@ def main(orders, feed, symbol, seconds=60):
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (4, 5):
+        sys.exit(__doc__)
     main(*sys.argv[1:])

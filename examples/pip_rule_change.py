@@ -6,6 +6,7 @@ Under the old rule, the book's orders at the start price traded at once, and oft
 """
 
 import sys
+from collections.abc import Iterator
 from random import Random
 
 from lasalle import auction, away, buy, format_price, parse_price, respond, sell
@@ -16,7 +17,7 @@ CENT = 100
 ORDERS = 2000
 
 
-def flow(seed):
+def flow(seed: int) -> Iterator[tuple[int, int, list[int], int, list[tuple[int, int]]]]:
     """Each customer's order, the book that it finds, and what market makers would answer if they were asked."""
     random = Random(seed)
     for _ in range(ORDERS):
@@ -26,7 +27,8 @@ def flow(seed):
         yield bid, spread, resting, random.choice([1, 5, 10, 20, 50, 100]), answers
 
 
-def run(seed, sweep_first):
+def run(seed: int, sweep_first: bool) -> tuple[int, float, float]:
+    """The auctions held, the percentage of contracts improved, and the cents gained on a contract."""
     exchange = Exchange()
     exchange.send({"op": "configure", "root": "XYZ", "set": {"pip_sweep_first": sweep_first}})
     auctions = contracts = improved = gain = 0
@@ -50,7 +52,7 @@ def run(seed, sweep_first):
     return auctions, 100 * improved / contracts, gain / contracts / CENT
 
 
-def main(seed=1):
+def main(seed: int = 1) -> None:
     print(f"{ORDERS:,} customer orders, seed {seed}")
     print(f"{'rule':<6}{'auctions':>10}{'contracts improved':>21}{'cents a contract':>19}")
     for name, sweep_first in [("old", True), ("new", False)]:

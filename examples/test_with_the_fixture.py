@@ -11,6 +11,7 @@ CALL = "XYZ270319C00045000"
 
 
 def fills(client):
+    """The answer to a ping comes after the events that other firms' earlier commands gave us."""
     client.send({"op": "ping", "id": "all so far"})
     client.flush()
     return [(event["qty"], event["price"]) for event in client.events() if event["event"] == "fill"]

@@ -68,12 +68,13 @@ def fresh_venue(
     clock: Literal["simulated", "wall"] = "simulated",
     config: str | Path | None = None,
     fix: bool = False,
-    simulate_away: bool = True,
+    simulate_away: bool | None = None,
 ) -> Iterator[TestVenue]:
     if clock not in ("simulated", "wall"):
         raise ValueError(f'clock must be "simulated" or "wall", not {clock!a}')
     configured = Config() if config is None else load_config(Path(config))
-    configured.simulate_away(simulate_away)
+    as_configured = configured.defaults.get("*", {}).get("simulate_away", True)
+    configured.simulate_away(bool(as_configured) if simulate_away is None else simulate_away)
     options = {"shards": shards, "simulated_clock": clock == "simulated", "fix": "127.0.0.1:0" if fix else None}
     with temporary(sync="off", **options, **asdict(configured)) as remote, ExitStack() as stack:
         yield TestVenue(remote, stack)
