@@ -10,6 +10,9 @@ from glob import glob
 
 from setuptools import Extension, setup
 
+if sys.platform == "win32":
+    sys.exit("LaSalle needs Unix sockets, fork and file locks. On Windows, install it inside WSL 2: wsl --install")
+
 MODULES = {
     "lasalle": "records table prices symbols terms legs fields encode encode_orders encode_operator gate gate_fields "
     "listing decode decode_notices render encode_plain risk",
@@ -69,9 +72,6 @@ def compiled_modules():
         extension.extra_link_args = flags
     return compiled
 
-
-if os.name != "posix":
-    sys.exit("LaSalle needs Unix sockets, fork and file locks. On Windows, install it inside WSL 2: wsl --install")
 
 extensions = [Extension("shm._atomic", ["shm/_atomic.c"], extra_compile_args=["-std=c11"])]
 # pip runs this file twice for metadata before it builds, and mypyc's C has no place in an sdist.

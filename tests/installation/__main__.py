@@ -33,7 +33,8 @@ def check(route, python):
         folder, began = Path(name), time.monotonic()
         run("git", "clone", "--quiet", CHECKOUT, folder / "clone")
         user = Environment(python, folder / "user")
-        user.install(requirement(route, python, folder))
+        no_compiler = ["--only-binary", ":all:"] if route == "wheel" else []
+        user.install(*no_compiler, requirement(route, python, folder))
         version = user.run("python", "--version").strip()
         print(f"{route} on {version}: installed in {time.monotonic() - began:.0f} s", flush=True)
         for part in ("tests", "examples"):
