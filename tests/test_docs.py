@@ -1,28 +1,47 @@
-"""The manual's Python runs, its examples load, and its lists of codes are the real ones."""
+"""The manual's commands and Python run and print what it shows, and its lists of codes are the real ones."""
 
 import re
-import runpy
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from lasalle import records
 from lasalle.settings import DEFAULT_SETTINGS
-from tests.venues import json_lines, lasalle
+from tests.manual import CHECKOUT, PAGES, Reader, is_as_shown, steps
 
-CHECKOUT = Path(__file__).parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+README, TUTORIAL = CHECKOUT / "README.md", CHECKOUT / "docs" / "tutorial.md"
 
 
-def test_every_python_snippet_runs(venue):
-    snippets = [code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)]
-    assert len(snippets) >= 6
-    for code in snippets:
-        subprocess.run(
-            [sys.executable, "-c", code.replace("tcp://127.0.0.1:7700", venue.endpoint)], check=True, timeout=100
-        )
+@pytest.mark.parametrize(
+    ("page", "brief"), [(README, "--rate 2000 --seconds 0.2"), (TUTORIAL, "")], ids=["README", "tutorial"]
+)
+def test_a_reader_sees_what_the_page_shows(page, brief, tmp_path):
+    assert sum(bool(step.shown) for step in steps(page)) == page.read_text().count("```text") > 0
+    with Reader(tmp_path, brief=brief) as reader:
+        for step in steps(page):
+            reader.take(step)
+    assert "<svg" in (tmp_path / "load.html").read_text()
+
+
+def test_the_python_of_every_other_page_runs(venue):
+    pages = [page for page in PAGES if page not in (README, TUTORIAL)]
+    snippets = [step for page in pages for step in steps(page) if step.language == "python"]
+    assert len(snippets) >= 5
+    with Reader(CHECKOUT, venue.endpoint) as reader:
+        for step in snippets:
+            reader.take(step)
+
+
+@pytest.mark.parametrize(
+    ("shown", "agrees"),
+    [("a 1.0\nb 2", True), ("a   ...\n...", True), ("...\nb 2\n...", True), ("a 1.0", False), ("a 1..\nb 2", False)],
+)
+def test_only_an_ellipsis_excuses_a_difference(shown, agrees):
+    assert is_as_shown("a 1.0\n\nb 2\n", shown) == agrees
+
+
+def test_the_readme_lists_every_page():
+    manual = README.read_text().split("## Manual")[1]
+    assert [page.name for page in PAGES if page != README and f"(docs/{page.name})" not in manual] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -35,19 +54,3 @@ def test_the_codes_and_settings_are_those_in_the_manual():
     assert f"from 0: {', '.join(records.TYPES)} |" in protocol
     assert f"from 0: {', '.join(records.REASONS)} |" in protocol
     assert [name for name in DEFAULT_SETTINGS if f"`{name}`" not in rules.split("\n## 9.")[1].split("\n## ")[0]] == []
-
-
-def test_the_examples():
-    ran = lasalle("run", "examples/silent-mid.jsonl", "--config", "examples/venue.toml", cwd=CHECKOUT)
-    assert [event["price"] for event in json_lines(ran.stdout) if event["event"] == "fill"] == ["13.50", "13.50"]
-    assert lasalle("nbbo", "examples/quotes.csv", cwd=CHECKOUT).stdout.endswith(",XYZ,13.01,400,13.10,1200\n")
-
-
-def test_the_new_pip_rule_gives_customers_more_than_the_old(capsys):
-    runpy.run_path(str(CHECKOUT / "examples" / "pip_rule_change.py"))["main"]()
-    old, new = (
-        [float(cell.strip("%").replace(",", "")) for cell in row.split()[1:]]
-        for row in capsys.readouterr().out.splitlines()[2:]
-    )
-    assert new[0] == 2000
-    assert all(before < after for before, after in zip(old, new, strict=True))
