@@ -97,7 +97,7 @@ def test_a_missing_package_is_explained(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "ops.venue.remote", None)
     assert refusal("drain 0") == (
         1,
-        "lasalle: the module ops.venue.remote is not installed: in LaSalle's checkout, run `pip install .`",
+        "lasalle: the module ops.venue.remote is not installed: run `pip install .` in LaSalle's folder",
     )
 
 

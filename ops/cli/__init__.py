@@ -79,9 +79,4 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"lasalle: {error.filename}: {error.strerror}" if error.filename else f"lasalle: {error}")
     except ModuleNotFoundError as error:
-        sys.exit(f"lasalle: {_missing(error.name)}")
-
-
-def _missing(module: str | None) -> str:
-    source = "'.[ray]'" if module == "ray" else "."
-    return f"the module {module} is not installed: in LaSalle's checkout, run `pip install {source}`"
+        sys.exit(f"lasalle: the module {error.name} is not installed: run `pip install .` in LaSalle's folder")
