@@ -2,8 +2,11 @@
 
 import json
 import logging
+import os
 import re
+import sys
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Final
 
 _UNPRINTABLE: Final = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -35,3 +38,13 @@ def log_to_stderr(process: str, quiet: bool = False, as_json: bool = False) -> N
     handler = logging.StreamHandler()
     handler.setFormatter(formatter(process, as_json))
     logging.basicConfig(level=logging.WARNING if quiet else logging.INFO, handlers=[handler])
+
+
+def divert_libraries(path: Path) -> None:
+    """What C code writes to standard error goes to a file from now on, so that the log keeps its one format."""
+    sys.stderr = open(os.dup(2), "w", errors="backslashreplace")  # noqa: SIM115
+    for handler in logging.getLogger().handlers:
+        if isinstance(handler, logging.StreamHandler):
+            handler.setStream(sys.stderr)
+    with path.open("ab") as file:
+        os.dup2(file.fileno(), 2)

@@ -10,11 +10,8 @@ from lasalle.errors import LaSalleError
 from lasalle.symbols import format_symbol
 from ops.build import is_compiled
 from ops.venue import premises
-from ops.venue.plan import registry_path
 from ops.venue.remote import Remote
-from router.registry import NO_ROOT, read_registry
-from shards.storage.disk import RealDisk
-from shards.storage.logfile import LogFile
+from router.registry import NO_ROOT
 from shm.ring import Reader
 
 Status = dict[str, Any]
@@ -103,7 +100,7 @@ def _ring(venue: Remote, stale_after_s: float) -> Status:
 
 def _stored_placement(venue: Remote) -> Status:
     """For when the router does not answer."""
-    homes = read_registry(LogFile(RealDisk(), registry_path(venue.data))).homes
+    homes = venue.registry().homes
     idle = {"rate": 0.0, "messages": 0, "orders": 0}
     roots = {format_symbol(root): {"shard": shard, **idle} for root, shard in homes.items() if root != NO_ROOT}
     return {"roots": roots, "shards": []}

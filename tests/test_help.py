@@ -102,7 +102,7 @@ def test_a_missing_package_is_explained(refusal, monkeypatch):
 
 
 def test_starting_imports_nothing_heavy():
-    heavy = ("numpy", "ops.loadtest", "psutil", "rich", "starlette")
+    heavy = ("numpy", "ops.loadtest", "psutil", "rich", "shards", "starlette")
     loaded = f"import sys, ops.cli; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.run([sys.executable, "-c", loaded], capture_output=True, text=True, check=True).stdout == "[]\n"
 

@@ -26,7 +26,7 @@ def status(
     from ops.console.access import invitation
     from ops.console.overview import processes
     from ops.status import venue_status
-    from ops.venue.remote import Remote
+    from ops.venue.remote import Remote, process_name
 
     if watch:
         _watch(data, as_json)
@@ -40,10 +40,10 @@ def status(
         print(f"  {name:<9} {invitation(endpoint, data) if name == 'console' else endpoint}")
     print()
     numbers = ("restarts", "cpu_percent", "memory_mb", "orders", "rate", "waiting")
-    print_table(
-        ("process", "pid", "restarts", "CPU %", "MB", "orders", "messages/s", "waiting", ""),
-        [(one["name"], str(one["pid"] or "-"), *map(one.get, numbers), _remarks(one)) for one in processes(found)],
-    )
+    rows = [
+        (process_name(one), str(one["pid"] or "-"), *map(one.get, numbers), _remarks(one)) for one in processes(found)
+    ]
+    print_table(("process", "pid", "restarts", "CPU %", "MB", "orders", "messages/s", "waiting", ""), rows)
 
 
 def _watch(data: Path, as_json: bool) -> None:
@@ -61,10 +61,11 @@ def _watch(data: Path, as_json: bool) -> None:
 def _remarks(process: dict[str, Any]) -> str:
     roots = process.get("roots", [])
     remarks = [
-        process["pid"] is None and f"DOWN: {process['last_death']}",
+        process["pid"] is None and f"DOWN: {process['last_death'] or 'not started yet'}",
         process.get("disk_error") and f"CANNOT WRITE: {process['disk_error']}",
         process.get("commands_failed") and f"{process['commands_failed']} commands failed",
         process.get("drained") and "drained",
+        process.get("relayed") and "{quotes:,} quotes, {gaps:,} gaps".format(**process["relayed"]),
         process.get("file") and f"quote file: {process['file']['ended'] or 'playing'}",
         " ".join(roots[:6]) + (f" and {len(roots) - 6:,} more" if len(roots) > 6 else ""),
     ]
@@ -85,11 +86,13 @@ def move(
     root = root.upper()
     if owner := _root_of_option(root):
         raise BadParameter(f"an option moves with its root: lasalle move {owner} {shard}")
-    moved = Remote(data).ask(op="move", root=root, shard=shard)
+    venue = Remote(data)
+    moved = venue.ask(op="move", root=root, shard=shard)
+    source, target = venue.label(moved["from"]), venue.label(moved["to"])
     if moved["from"] == moved["to"]:
-        print(f"{root} is on shard {shard}")
+        print(f"{root} is on shard {target}")
     else:
-        print(f"moved {root} from shard {moved['from']} to {moved['to']}, pausing it {moved['pause_ms']:.1f} ms")
+        print(f"moved {root} from shard {source} to {target}, pausing it {moved['pause_ms']:.1f} ms")
 
 
 def _root_of_option(symbol: str) -> str | None:
@@ -127,13 +130,14 @@ def rebalance(
         print_json({"unit": unit, "before": before, "after": after, "moves": planned, "applied": not dry_run})
         return
     rows = [
-        (f"shard {number}", shard["cpu_percent"], shard["memory_mb"], before[number], after[number], "")
+        (f"shard {venue.label(number)}", shard["cpu_percent"], shard["memory_mb"], before[number], after[number], "")
         for shard in found["shards"]
         if (number := shard["shard"]) in loads
     ]
     print_table(("", "CPU %", "MB", f"{unit} before", "after", ""), rows)
     for one in moves:
-        print(f"{'would move' if dry_run else 'moved'} {one.root} from shard {one.source} to {one.target}")
+        way = f"from shard {venue.label(one.source)} to {venue.label(one.target)}"
+        print(f"{'would move' if dry_run else 'moved'} {one.root} {way}")
     if not moves:
         print("no move would lower the busiest shard's load")
 
@@ -145,9 +149,10 @@ def drain(shard: Shard, data: Data = DEFAULT_DATA) -> None:
     """
     from ops.venue.remote import Remote
 
+    venue = Remote(data)
     with progress_bar("draining", None):
-        Remote(data).ask(op="drain", shard=shard, timeout_s=3600)
-    print(f"shard {shard} is drained")
+        venue.ask(op="drain", shard=shard, timeout_s=3600)
+    print(f"shard {venue.label(shard)} is drained")
 
 
 def scale(
@@ -159,6 +164,8 @@ def scale(
     """
     from ops.venue.remote import Remote
 
+    venue = Remote(data)
     with progress_bar("scaling", None):
-        Remote(data).ask(op="scale", shards=count, timeout_s=3600)
-    print(f"the venue has {count} shard{'s' * (count > 1)}")
+        venue.ask(op="scale", shards=count, timeout_s=3600)
+    hosts = f": {', '.join(map(venue.label, range(count)))}" if "cluster" in venue.endpoints else ""
+    print(f"the venue has {count} shard{'s' * (count > 1)}{hosts}")

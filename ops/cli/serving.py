@@ -9,10 +9,9 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
-from ops.cli.common import DEFAULT_DATA, ConfigFile, Data
+from ops.cli.common import DEFAULT_DATA, ConfigFile, Data, Sync
 from ops.cli.files import Columns
 from router.registry import MAX_SHARDS
-from shards.shard import Sync
 
 
 class Clock(StrEnum):

@@ -1,5 +1,6 @@
 """The subcommands with which an operator runs the market. Each sends one of the operator's commands."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ from typer import Argument, Option
 from lasalle import LaSalleError
 from lasalle.decode import Event
 from ops.cli.common import DEFAULT_DATA, AsJson, Data, print_json, print_table
+from router.registry import Registry
 
 Root = Annotated[str, Argument(metavar="ROOT")]
 Ticket = Annotated[int, Argument(metavar="TICKET", min=1, help="As `lasalle pending` shows it.")]
@@ -34,6 +36,12 @@ def _send(data: Path, **command: object) -> list[Event]:
     return events
 
 
+def _registry(data: Path) -> Registry:
+    from ops.venue.remote import Remote
+
+    return Remote(data).registry()
+
+
 def phase(
     name: Annotated[str, Argument(metavar="ROOT", help="A root or, with --symbol, one instrument.")],
     phase: Annotated[Phase, Argument()],
@@ -47,12 +55,15 @@ def phase(
     from lasalle.symbols import parse_symbol
 
     try:
-        is_option = parse_symbol(name.upper())[1] != 0
+        root, series = parse_symbol(name.upper())
     except ValueError as error:
         raise LaSalleError(str(error)) from None
-    events = _send(data, op="phase", phase=phase, **{"symbol" if one_symbol or is_option else "root": name.upper()})
+    is_new = root not in _registry(data).homes
+    events = _send(data, op="phase", phase=phase, **{"symbol" if one_symbol or series else "root": name.upper()})
     waiting = [event["symbol"] for event in events if event["event"] == "phase" and event["phase"] == "opening"]
     print(f"{name.upper()} is {phase}" + (f", but for {len(waiting):,} that wait for market makers" if waiting else ""))
+    if is_new:
+        print(f"note: {name.upper()} was new to this venue", file=sys.stderr)
 
 
 def pending(data: Data = DEFAULT_DATA, as_json: AsJson = False) -> None:
@@ -113,6 +124,10 @@ def kill_switch(
 
     Example: lasalle kill-switch ANN --data venue
     """
+    firms = _registry(data).firms
     events = _send(data, op="kill_switch", firm=firm, on=not off)
     canceled = sum(event.get("reason") == "kill_switch" and event["firm"] == firm for event in events)
     print(f"{firm} can trade" if off else f"{firm} can only cancel, and {canceled:,} of its orders are canceled")
+    if firm not in firms:  # It may be yet to connect. But if it was mistyped, the real one trades on.
+        alike = [f": did you mean {name}?" for name in firms if name.lower() == firm.lower()]
+        print(f"note: firm {firm} was new to this venue" + "".join(alike[:1]), file=sys.stderr)

@@ -14,7 +14,7 @@ from rich.text import Text
 from lasalle.errors import LaSalleError
 from ops.console.overview import busiest, pause_s, processes, troubles
 from ops.status import Meter, Status
-from ops.venue.remote import Remote, shard_name
+from ops.venue.remote import Remote, process_name
 
 _BARS: Final = "▁▂▃▄▅▆▇█"
 _TREND: Final = 14
@@ -72,7 +72,7 @@ def _picture(data: Path, status: Status | str, rates: Rates) -> RenderableType:
 
 
 def _usage(process: Status) -> Sequence[object]:
-    name = shard_name(process) if "shard" in process else process["name"]
+    name = process_name(process)
     return name, str(process["pid"] or "down"), *map(process.get, ("restarts", "cpu_percent", "memory_mb"))
 
 

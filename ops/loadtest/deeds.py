@@ -13,7 +13,7 @@ from lasalle.commands import Command
 from lasalle.errors import LaSalleError
 from ops.balance import Move, plan_moves
 from ops.loadtest.options import Options
-from ops.venue.remote import Remote, shard_name
+from ops.venue.remote import Remote, process_name
 
 Deed = tuple[float, str, Callable[[], str]]  # When, a word for it, and what does it and says what it did.
 
@@ -39,7 +39,7 @@ def kill(venue: Remote, turn: int) -> str:
         return "found the shard already down"
     shard = shards[turn % len(shards)]
     venue.kill(shard)
-    return f"killed {shard_name(shard)}"
+    return f"killed {process_name(shard)}"
 
 
 def rebalance(venue: Remote, roots: list[str]) -> str:
@@ -56,7 +56,7 @@ def rebalance(venue: Remote, roots: list[str]) -> str:
         source = ours[busiest]["shard"]
         moves = [Move(busiest, source, min(loads, key=lambda shard: (shard <= source, shard)))]
     pauses_ms = [venue.ask(op="move", root=move.root, shard=move.target)["pause_ms"] for move in moves]
-    moved = ", ".join(f"{move.root} to shard {move.target}" for move in moves[:3]) or "no root"
+    moved = ", ".join(f"{move.root} to shard {venue.label(move.target)}" for move in moves[:3]) or "no root"
     more = f" and {len(moves) - 3} more" if len(moves) > 3 else ""
     return f"moved {moved}{more}; the longest pause was {max(pauses_ms, default=0):.1f} ms"
 

@@ -15,12 +15,21 @@ from lasalle import Client
 from lasalle.errors import LaSalleError
 from lasalle.process import Socket
 from ops.venue import premises
+from ops.venue.plan import registry_path
+from router.registry import Registry, read_registry
+from shards.storage.disk import RealDisk
+from shards.storage.logfile import LogFile
 
 _ASK_AGAIN_AFTER_MS: Final = 1000  # The router may have been restarted, and every request can be repeated.
 
 
-def shard_name(shard: dict[str, Any]) -> str:
-    return f"shard {shard['shard']}" + (f" on {shard['host']}" if shard.get("host") else "")
+def shard_label(shard: dict[str, Any]) -> str:
+    """Its number, and on a cluster its host."""
+    return f"{shard['shard']} on {shard['host']}" if shard.get("host") else str(shard["shard"])
+
+
+def process_name(process: dict[str, Any]) -> str:
+    return f"shard {shard_label(process)}" if "shard" in process else str(process["name"])
 
 
 class Remote:
@@ -38,11 +47,15 @@ class Remote:
                 return status
         except FileNotFoundError:
             pass
-        raise LaSalleError(f"no venue is running on {self.data}: start one with `lasalle serve --data {self.data}`")
+        advice = f"name its directory with --data, or start one with `lasalle serve --data {self.data}`"
+        raise LaSalleError(f"no venue is running on {self.data}: {advice}")
 
-    def shard_names(self) -> dict[int, str]:
-        """With their hosts, on a cluster."""
-        return {shard["shard"]: shard_name(shard) for shard in self.processes()["shards"]}
+    def label(self, shard: int) -> str:
+        return shard_label(next((one for one in self.processes()["shards"] if one["shard"] == shard), {"shard": shard}))
+
+    def registry(self) -> Registry:
+        """As the router has stored it, so also while that does not answer."""
+        return read_registry(LogFile(RealDisk(), registry_path(self.data)))
 
     def operator(self) -> Client:
         """A client whose commands may be the operator's or any firm's, and which gets every firm's events."""

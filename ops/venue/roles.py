@@ -25,7 +25,7 @@ from nbbo.consolidator import Consolidator
 from nbbo.player import Player
 from nbbo.publisher import Publisher
 from nbbo.service import Relays, Service, serve_relay
-from ops.logs import log_to_stderr
+from ops.logs import divert_libraries, log_to_stderr
 from ops.venue.doorman import cluster_door, post_doorman
 from ops.venue.plan import Plan, quotes_path, registry_path
 from router import router, server
@@ -148,7 +148,7 @@ def _bell(plan: Plan, context: Context) -> Socket:
 
 def run_cluster(plan: Plan, context: Context, lifeline: Lifeline, _: int) -> None:
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    os.environ.setdefault("RAY_BACKEND_LOG_LEVEL", "error")  # Its warnings would go into our log, in its own format.
+    divert_libraries(Path(plan.data, "ray.log"))
     from ops.cluster.driver import drive  # The only way by which Ray is imported.
 
     drive(plan, listening(context, *plan.listeners["cluster"], server.CLIENT_QUEUE_FRAMES), lifeline)

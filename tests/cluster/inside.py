@@ -188,5 +188,8 @@ def tools_know_the_hosts(venue, number, host):
     )
     assert " on 10.77.0." in result["deeds"][0]["what"]
     assert [one["host"] for one in result["processes"] if one["name"] == f"shard {number}"] == [host.address]
-    venue.command("scale", 2)
+    assert venue.command("drain", number).stdout == f"shard {number} on {host.address} is drained\n"
+    assert f" to {number} on {host.address}, pausing" in venue.command("move", "CCC", number).stdout
+    assert f"shard {number} on {host.address} " in venue.command("rebalance", "--dry-run").stdout
+    assert "2 shards: 0 on 10.77.0." in venue.command("scale", 2).stdout
     until(lambda: len(shards(venue)) == 2)

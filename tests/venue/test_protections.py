@@ -79,7 +79,9 @@ def test_the_kill_switch_holds_through_a_crash(serve):
     venue = serve()
     client = venue.client()
     settle(client, [buy(root, 1, 1, id=root) for root in ROOTS])
-    assert "4 of its orders" in venue.command("kill-switch", "A").stdout
+    assert "firm a was new to this venue: did you mean A?" in venue.command("kill-switch", "a").stderr
+    done = venue.command("kill-switch", "A")
+    assert ("4 of its orders" in done.stdout, done.stderr) == (True, "")
     assert sorted(brief(gather(client, 4))) == [f"canceled {root} 1 kill_switch" for root in ROOTS]
     venue.crash()
     venue = serve()
