@@ -6,9 +6,9 @@ import asyncio
 import math
 from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Final, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Options, Wire
+from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, TEND_EVERY_S, Channel, Options, Wire
 from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from lasalle.channel import Commands
-
-_TEND_EVERY_S: Final = 0.1
 
 
 class AsyncClient:
@@ -153,7 +151,7 @@ class AsyncClient:
                 self._news.set()
                 fd = self._channel.fd
                 loop.add_reader(fd, self._work.set)
-                timer = loop.call_later(_TEND_EVERY_S, self._work.set)
+                timer = loop.call_later(TEND_EVERY_S, self._work.set)
                 try:
                     await self._work.wait()
                 finally:

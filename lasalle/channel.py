@@ -29,6 +29,7 @@ log = logging.getLogger("lasalle")
 Wire = Literal["binary", "json"]
 
 CLOSE_TIMEOUT_S: Final = 5.0
+TEND_EVERY_S: Final = 0.1  # How often a client pumps while its program is busy elsewhere.
 MAX_INBOX_SIZE: Final = 64 << 20
 _HEARTBEAT_S: Final = 0.25
 _UNANSWERED_HEARTBEATS: Final = 40  # After these the connection counts as dead.

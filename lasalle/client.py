@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Final, Self, Unpack
 
-from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, Channel, Options, Wire
+from lasalle.channel import CLOSE_TIMEOUT_S, MAX_INBOX_SIZE, TEND_EVERY_S, Channel, Options, Wire
 from lasalle.commands import Instrument
 from lasalle.decode import Event
 from lasalle.errors import LaSalleError
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     from lasalle.channel import Commands
 
-_TEND_EVERY_S: Final = 0.1
 _LOOK_EVERY_S: Final = 0.02  # Another thread can use up the signal that a waiting one sleeps on.
 
 
@@ -166,7 +165,7 @@ class Client:
 
 def _tend(reference: weakref.ref[Client], closed: threading.Event) -> None:
     """Reconnect and resend while the program is busy elsewhere."""
-    while not closed.wait(_TEND_EVERY_S) and (client := reference()) is not None:
+    while not closed.wait(TEND_EVERY_S) and (client := reference()) is not None:
         with client._lock:
             try:
                 client._pump(MAX_INBOX_SIZE)

@@ -14,7 +14,6 @@ from lasalle.legs import Leg, check_count, check_ratio, check_strategy
 from lasalle.prices import parse_price
 from lasalle.settings import unknown
 from lasalle.symbols import parse_root, parse_symbol
-from lasalle.terms import MAX_TIME
 
 Command = dict[Any, Any]
 
@@ -142,4 +141,4 @@ def optional_time(command: Command, field: str) -> i64:
         if value is None:
             example = '"2027-03-19T15:30:00-04:00"'
             raise Refusal(r.BAD_MESSAGE, f"{field} must be nanoseconds or a time such as {example}, not {shown(text)}")
-    return whole(value, field, 1, MAX_TIME, r.BAD_MESSAGE)
+    return whole(value, field, 1, r.MAX_TIME, r.BAD_MESSAGE)

@@ -11,6 +11,7 @@ from lasalle.records import BAD_MESSAGE, OVER_LIMIT
 MAX_FRAME_SIZE: Final = 16 << 20
 WINDOW: Final = 1 << 16  # The most commands of one connection that the venue works on at a time.
 
+MAX_EARLIER_SESSIONS: Final = 16  # Whose replies one connection can ask for.
 TOPICS: Final = ("auctions", "phases")  # Of public notices.
 
 BINARY: Final = b"\xb1"

@@ -146,7 +146,7 @@ class Gate:
             return part
         expect_part(data, part, end, r.TERMS)
         read_price(data, part + r.AT_PRICE, "auction_price")
-        terms.check_expiry(tif, read_word(data, part + r.AT_PRICE2, "expire_time", 0, terms.MAX_TIME))
+        terms.check_expiry(tif, read_word(data, part + r.AT_PRICE2, "expire_time", 0, r.MAX_TIME))
         return part + r.SIZE
 
     def _pair(self, data: bytes, at: i64, end: i64, head: i64) -> i64:

@@ -277,6 +277,7 @@ ORDER_FLAGS: Final = AON | ISO | POST_ONLY | NO_ROUTE | TO_BOOTH | NO_MANUAL | H
 STRATEGY: Final = -1  # In the place of a series: LEG records follow, and a price may be 0 or less.
 
 MAX_QTY: Final = 1_000_000_000
+MAX_TIME: Final = 8_000_000_000_000_000_000  # In 2223, so that a timer set then still fits in a word.
 LOW_HALF: Final = 0xFFFFFFFF
 
 
@@ -394,5 +395,5 @@ def closing_reply(data: bytes, at: i64, time: i64) -> bytes:
 
 
 def advanced(time: i64, data: bytes, at: i64) -> i64:
-    """A simulated clock after an ADVANCE. It stops in 2223, well before a word would overflow."""
-    return min(time + read_i64_le(data, at + AT_QTY) * 1_000_000, 8_000_000_000_000_000_000)
+    """A simulated clock after an ADVANCE."""
+    return min(time + read_i64_le(data, at + AT_QTY) * 1_000_000, MAX_TIME)

@@ -15,11 +15,18 @@ from lasalle import records as r
 from lasalle.decode import Event, decode_events
 from lasalle.encode import encode_commands
 from lasalle.errors import LaSalleError
-from lasalle.frames import BINARY, COMMANDS_START, MAX_FRAME_SIZE, WINDOW, Positions, unpack_events
+from lasalle.frames import (
+    BINARY,
+    COMMANDS_START,
+    MAX_EARLIER_SESSIONS,
+    MAX_FRAME_SIZE,
+    WINDOW,
+    Positions,
+    unpack_events,
+)
 from lasalle.terms import check_name
 
 _COMMANDS_A_FRAME: Final = 2048
-_EARLIER_SESSIONS: Final = 16
 _ANSWERS: Final = {r.DEPTH: "book", r.OPEN_ORDER: "open_order", r.ORDERS_END: "orders_end"}
 _COMMAND_OPS: Final = bytes(range(r.EXTENSION))
 
@@ -57,7 +64,7 @@ class Session:
         """Commands get a new session: the old one may have used numbers beyond any that were saved."""
         try:
             saved = json.loads(cursor)
-            self._venue, self._earlier = saved["venue"], list(saved["sessions"])[-_EARLIER_SESSIONS:]
+            self._venue, self._earlier = saved["venue"], list(saved["sessions"])[-MAX_EARLIER_SESSIONS:]
             self._positions = _positions(saved["positions"])
         except (ValueError, KeyError, TypeError, AttributeError):
             raise LaSalleError("cursor must be a string that a Client's `cursor` gave") from None

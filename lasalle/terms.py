@@ -12,7 +12,6 @@ from lasalle.symbols import format_symbol
 
 MAX_MESSAGE_SIZE: Final = 4 * r.TEXT_SIZE
 MAX_ADVANCE_MS: Final = 1_000_000_000
-MAX_TIME: Final = 8_000_000_000_000_000_000
 MAX_TICKET: Final = 2**53
 MAX_QUOTES: Final = 1000  # In one command.
 

@@ -5,7 +5,7 @@ from typing import Any, Final, NamedTuple
 
 from lasalle.encode import DEFAULT_FIRM
 from lasalle.errors import Refusal, shown
-from lasalle.frames import TOPICS
+from lasalle.frames import MAX_EARLIER_SESSIONS, TOPICS
 from lasalle.records import BAD_MESSAGE, NOT_ALLOWED
 from lasalle.settings import unknown
 from lasalle.terms import check_name
@@ -14,7 +14,6 @@ _FIELDS: Final = ("op", "firm", "format", "session", "seq", "done", "venue", "po
 _OPTIONS: Final = ("subscribe", "cancel_on_disconnect_ms")
 _LEAST_SILENCE_MS: Final = 500
 _MAX_NUMBER: Final = 2**53  # What every JSON library holds exactly.
-_MAX_EARLIER_SESSIONS: Final = 16
 
 
 class Hello(NamedTuple):
@@ -41,8 +40,8 @@ def parse_hello(command: Any) -> Hello:
     if command.get("format", "json") not in ("json", "binary"):
         raise Refusal(BAD_MESSAGE, f'format must be "json" or "binary", not {shown(command["format"])}')
     earlier = command.get("earlier_sessions", [])
-    if not isinstance(earlier, list) or len(earlier) > _MAX_EARLIER_SESSIONS:
-        raise Refusal(BAD_MESSAGE, f"earlier_sessions must be a list of at most {_MAX_EARLIER_SESSIONS} numbers")
+    if not isinstance(earlier, list) or len(earlier) > MAX_EARLIER_SESSIONS:
+        raise Refusal(BAD_MESSAGE, f"earlier_sessions must be a list of at most {MAX_EARLIER_SESSIONS} numbers")
     seq = _number(command.get("seq", 1), "seq", 1)
     silence = command.get("cancel_on_disconnect_ms")
     return Hello(

@@ -91,8 +91,8 @@ def _lifetime(body: Fields) -> Terms:
     terms: Terms = {"tif": _choice(body, "TimeInForce", TIFS)} if "TimeInForce" in body else {}
     if "ExpireTime" in body:
         terms["expire_time"] = parse_time(body["ExpireTime"])
-        if not 0 < terms["expire_time"] < 2**63:
-            raise Refusal(r.BAD_MESSAGE, f"{label('ExpireTime')} must lie in the years 1970 to 2261")
+        if not 0 < terms["expire_time"] <= r.MAX_TIME:
+            raise Refusal(r.BAD_MESSAGE, f"{label('ExpireTime')} must lie in the years 1970 to 2222")
     elif terms.get("tif") == "gtt" or "ExpireDate" in body:
         raise Refusal(r.BAD_MESSAGE, f"an order that expires needs {label('TimeInForce')} 6 and {label('ExpireTime')}")
     return terms

@@ -10,12 +10,12 @@ From the bottom up:
     stops, protections, balance, routing            the simple book's rules
     strategies, legging, leg_orders, leg_prices,
     complex_matching, strategy_checks               the complex book's rules
-    auctions, allocation, unrelated, stopping,
-    endings                                         one life cycle for all auctions, and what differs
+    auctions, allocation, unrelated, sal, endings   one life cycle for all auctions, and what differs
     arrival                                         which of all these an incoming order meets
     phases, opening_price, opening, trading_day     halts, the opening and the close
     settle, clock, sweeping                         what a change, or time, sets off
-    admission, limits                               what an order must pass
+    reading                                         how a record becomes an order
+    admission, risk_checks                          what an order must pass
     entry, pairs, responses, quoting, pending,
     queries, commands                               what each command does
     state, auction_state, engine                    saving a root, and the way in

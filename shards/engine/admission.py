@@ -5,8 +5,8 @@ from mypy_extensions import i64
 from lasalle import records as r
 from lasalle.prices import CENT, format_price
 from lasalle.terms import is_stop
-from shards.engine.limits import limit_fault
 from shards.engine.order import ANY, Order
+from shards.engine.risk_checks import limit_fault
 from shards.engine.root import Root
 from shards.engine.strategy_checks import price_fault
 

@@ -15,7 +15,7 @@ from shards.engine.order import NONE, Order, first_of
 from shards.engine.pegs import take_peg
 from shards.engine.protections import drill_floor, hand_over
 from shards.engine.root import Root
-from shards.engine.stopping import stop
+from shards.engine.sal import start_sal
 from shards.engine.unrelated import ends_early
 
 
@@ -71,7 +71,7 @@ def _arrive_in_full(root: Root, order: Order, drill: i64, exposed: bool) -> None
         if _suits_coa(root, order):
             _start_coa(root, order)
             return
-    elif book.settings.sal and not exposed and stop(root, order):
+    elif book.settings.sal and not exposed and start_sal(root, order):
         return
     drill = match_on_terms(root, order, drill)
     if order.leaves:

@@ -20,7 +20,7 @@ from shards.engine.balance import leave
 from shards.engine.matching import match_as_sized
 from shards.engine.order import ANY, NONE
 from shards.engine.root import Root
-from shards.engine.stopping import allocate_stopped
+from shards.engine.sal import allocate_stopped
 
 
 def conclude(root: Root, auction: Auction, cause: i64, firm: i64 = 0) -> None:

@@ -14,10 +14,10 @@ from shards.engine.admission import is_acceptable, is_on_tick, is_plainly_accept
 from shards.engine.arrival import arrive
 from shards.engine.order import ANY, NONE, Order
 from shards.engine.pegs import follow_lift
+from shards.engine.reading import order_from
 from shards.engine.responses import improve, is_improvement, is_locked_in, is_response
 from shards.engine.root import Root
 from shards.engine.settle import settle_if_need_be
-from shards.engine.strategies import order_from
 from shards.engine.timers import EXPIRY
 
 _UNKNOWN: Final = "id names no live order of this firm on this root"

@@ -121,7 +121,7 @@ class Order:
         write_i64_le(out, self.id4)
 
     def save(self, out: BytesWriter) -> None:
-        """docs/formats.md has the layout, and `strategies.read_order` reads it."""
+        """docs/formats.md has the layout, and `reading.read_order` reads it."""
         write_i64_le(out, self.head())
         write_i64_le(out, self.half.book.series)
         write_i64_le(out, self.firm)

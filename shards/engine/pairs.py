@@ -23,9 +23,9 @@ from shards.engine.auction import Auction
 from shards.engine.complex_matching import wing_of
 from shards.engine.entry import accept
 from shards.engine.order import ANY, NONE, Order, oldest_first
+from shards.engine.reading import contra_from, order_from
 from shards.engine.root import Root
 from shards.engine.settle import settle
-from shards.engine.strategies import contra_from, order_from
 from shards.engine.strategy_checks import price_fault
 
 _LEAST_CONTRACTS: Final = {r.SAM: 500, r.QCC: 1000}

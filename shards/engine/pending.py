@@ -9,9 +9,9 @@ from shards.engine import leg_orders
 from shards.engine.admission import is_free, is_open_to
 from shards.engine.arrival import arrive
 from shards.engine.order import Order
+from shards.engine.reading import read_order
 from shards.engine.root import Root
 from shards.engine.routing import close_ticket, fill_away
-from shards.engine.strategies import read_order
 from shards.engine.tickets import Ticket
 from shards.engine.timers import EXPIRY
 

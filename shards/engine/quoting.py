@@ -10,11 +10,11 @@ from shards.engine.actions import cancel, reduce
 from shards.engine.arrival import arrive
 from shards.engine.book import Half
 from shards.engine.entry import take_out
-from shards.engine.limits import limit_fault
 from shards.engine.order import Order
+from shards.engine.reading import tag
+from shards.engine.risk_checks import limit_fault
 from shards.engine.root import Root
 from shards.engine.settle import settle
-from shards.engine.strategies import tag
 
 
 def enter_quotes(root: Root, data: bytes, at: i64) -> None:

@@ -9,9 +9,9 @@ from shards.engine.actions import cancel
 from shards.engine.admission import is_free, is_multiple, is_within_limits, reject_phase, suits_strategy
 from shards.engine.auction import Auction
 from shards.engine.order import NONE, Order
+from shards.engine.reading import order_from
 from shards.engine.root import Root
 from shards.engine.settle import settle
-from shards.engine.strategies import order_from
 from shards.engine.unrelated import meet_exposures
 
 

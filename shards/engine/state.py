@@ -20,8 +20,8 @@ from shards.engine.book import Book, Half
 from shards.engine.opening_price import indicative_cross
 from shards.engine.order import NONE, Order
 from shards.engine.quote_guard import QuoteGuard
+from shards.engine.reading import RARE_WORDS, read_order
 from shards.engine.root import Root, Sender
-from shards.engine.strategies import RARE_WORDS, read_order
 from shards.engine.strategy import Leg
 from shards.engine.tickets import Ticket
 from shards.engine.timers import Timer

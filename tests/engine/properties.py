@@ -17,7 +17,6 @@ class Watcher:
         self.exchange = exchange
         self.terms = {}
         self.complex_fills = 0
-        self.leg_orders_seen = 0
 
     def roots(self):
         return self.exchange._engine.roots.values()
@@ -80,7 +79,6 @@ class Watcher:
             capped = len(root.spreads.live) == root.settings.max_leg_orders
             assert wanted is None or capped or leg.half.book.auctions or wanted[0] + leg.half.opposite.leg_rank >= 0
             return
-        self.leg_orders_seen += 1
         assert (leg.rank, leg.size) == wanted
         # So it could be honoured in full.
         others = [(other.ratio, other.half.opposite.lit.best) for other in leg.wing.legs if other is not leg]

@@ -11,8 +11,8 @@ from shards.engine.order import Order
 from shards.engine.root import Root
 
 
-def stop(root: Root, order: Order) -> bool:
-    """Start a SAL, if the book can stop the order (10.6)."""
+def start_sal(root: Root, order: Order) -> bool:
+    """False if the book cannot stop the order (10.6)."""
     if order.capacity != r.CUSTOMER or order.is_immediate() or order.flags & r.POST_ONLY:
         return False
     contra = order.half.opposite
