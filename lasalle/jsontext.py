@@ -8,14 +8,16 @@ from typing import Any, Final
 import orjson
 
 from lasalle.errors import Refusal
-from lasalle.records import BAD_MESSAGE
+from lasalle.records import BAD_MESSAGE, OVER_LIMIT
+
+MAX_COMMANDS: Final = 250_000  # In one array. A frame holds fewer orders, but 30 times as many things to reject.
 
 # A float keeps 15 digits, and a price has at most 8 of them before the point.
 _TOO_FINE_FOR_A_FLOAT: Final = re.compile(rb"\.[0-9]{8}")
 
 
 def parse_commands(text: bytes) -> list[object]:
-    """The commands in a JSON object or array. Text that is not JSON counts as one command: a Refusal."""
+    """The commands in a JSON object or array. Text that is not JSON, or has too many, is one: a Refusal."""
     value: object
     try:
         value = _exactly(text) if _TOO_FINE_FOR_A_FLOAT.search(text) else _quickly(text)
@@ -25,7 +27,12 @@ def parse_commands(text: bytes) -> list[object]:
         return [Refusal(BAD_MESSAGE, f"not JSON: byte {error.start + 1} is not UTF-8")]
     except RecursionError:
         return [Refusal(BAD_MESSAGE, "the JSON is nested too deeply")]
-    return value if isinstance(value, list) else [value]
+    if not isinstance(value, list):
+        return [value]
+    if len(value) > MAX_COMMANDS:
+        message = f"the array has {len(value):,} commands, and the limit is {MAX_COMMANDS:,}: split it"
+        return [Refusal(OVER_LIMIT, message)]
+    return value
 
 
 def _quickly(text: bytes) -> Any:

@@ -45,6 +45,11 @@ def _parse_unusual(text: str, value: object, field: str) -> int:
     return int(rounded.scaleb(4))
 
 
+def event_price(text: str) -> int:
+    """A price that the venue wrote. That of a fill can pass MAX_PRICE: the legs of a strategy add up."""
+    return int(Decimal(text).scaleb(4))
+
+
 def format_price(units: int) -> str:
     """Write units of $0.0001 with two decimals, or as many more as they need."""
     digits = str(abs(units)).rjust(5, "0")

@@ -77,16 +77,23 @@ class Session:
 
     def submit(self, commands: list[Any]) -> None:
         chunks = [commands[at : at + _COMMANDS_A_FRAME] for at in range(0, len(commands), _COMMANDS_A_FRAME)]
-        for chunk, data in [(chunk, self._encode(chunk)) for chunk in chunks]:
-            self.submit_frame(data, len(chunk))
+        for data, count in [frame for chunk in chunks for frame in self._frames(chunk)]:
+            self.submit_frame(data, count)
+
+    def _frames(self, commands: list[Any]) -> list[tuple[bytes, int]]:
+        """Each with its count. The venue would number a frame that is too large as one command, and we as many."""
+        data = self._encode(commands)
+        if len(data) <= MAX_FRAME_SIZE:
+            return [(data, len(commands))]
+        if len(commands) == 1:
+            raise ValueError(f"a command makes {len(data):,} bytes of JSON, and a frame holds {MAX_FRAME_SIZE:,}")
+        half = len(commands) // 2
+        return self._frames(commands[:half]) + self._frames(commands[half:])
 
     def _encode(self, commands: list[Any]) -> bytes:
         if self.binary:
             return COMMANDS_START + encode_commands(commands, self.firm)
-        text = json.dumps(commands, default=str).encode()  # orjson would turn a NaN price into no price.
-        if len(text) > MAX_FRAME_SIZE:
-            raise ValueError(f"these commands make {len(text):,} bytes of JSON, and a frame holds {MAX_FRAME_SIZE:,}")
-        return text
+        return json.dumps(commands, default=str).encode()  # orjson would turn a NaN price into no price.
 
     def submit_records(self, records: bytes) -> None:
         ops = records[:: r.SIZE]

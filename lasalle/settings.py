@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any, Final
 
 from lasalle.errors import Refusal, shown
@@ -119,7 +120,12 @@ def check_settings(settings: object, one_series: bool = False) -> dict[str, Any]
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, and what was probably meant."""
+    written = name[:50].lower() if isinstance(name, str) else ""
+    return f"unknown {kind} {shown(name)}: {_advice(written, tuple(known))}"
+
+
+@lru_cache(maxsize=256)  # Guessing is slow, and a slip is usually in every command of a batch.
+def _advice(written: str, known: tuple[str, ...]) -> str:
     names = sorted(known)
-    close = get_close_matches(name[:50].lower(), names, n=1) if isinstance(name, str) else []
-    advice = f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"
-    return f"unknown {kind} {shown(name)}: {advice}"
+    close = get_close_matches(written, names, n=1)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"

@@ -13,6 +13,7 @@ from lasalle import records as r
 from lasalle.table import Table
 
 MAX_INSTRUMENTS: Final = 1 << 21
+MAX_VENUES: Final = 256  # That quote one instrument.
 AT_KEY: Final = 80  # In a QUOTE: the instrument's number, in order of first appearance.
 
 
@@ -74,6 +75,13 @@ class Instrument:
             ask_size = max(ask_size, quote.ask_size) if ask != 0 and quote.ask == ask else ask_size
         return bid, bid_size, ask, ask_size
 
+    def has_room_for(self, data: bytes, at: i64) -> bool:
+        """Whether it can take the venue of an AWAY record."""
+        if len(self.quotes) < MAX_VENUES:
+            return True
+        venue0, venue1 = read_i64_le(data, at + r.AT_BID_VENUE), read_i64_le(data, at + r.AT_BID_VENUE + 8)
+        return any(quote.venue0 == venue0 and quote.venue1 == venue1 for quote in self.quotes)
+
     def _quote_of(self, venue0: i64, venue1: i64) -> _Quote:
         for quote in self.quotes:
             if quote.venue0 == venue0 and quote.venue1 == venue1:
@@ -124,7 +132,7 @@ class Consolidator:
         self._by_root: Table[Table[Instrument]] = Table()
 
     def instrument(self, data: bytes, at: i64) -> Instrument | None:
-        """The instrument that a record names, or None if it is new and there is no room."""
+        """The instrument that a record names, or None if it or the venue is new and there is no room."""
         root = read_i64_le(data, at + r.AT_ROOT)
         series = read_i64_le(data, at + r.AT_SERIES)
         by_series = self._by_root.get(root)
@@ -136,10 +144,16 @@ class Consolidator:
             instrument = Instrument(root, series, len(self.instruments))
             by_series.put(series, instrument)
             self.instruments.append(instrument)
-        return instrument
+        return instrument if instrument is not None and instrument.has_room_for(data, at) else None
+
+    def why_no_room(self, data: bytes, at: i64) -> str:
+        """Of a record for which `instrument` gave None."""
+        by_series = self._by_root.get(read_i64_le(data, at + r.AT_ROOT))
+        if by_series is None or by_series.get(read_i64_le(data, at + r.AT_SERIES)) is None:
+            return f"a venue takes quotes for at most {self.capacity:,} instruments"
+        return f"an instrument takes quotes from at most {MAX_VENUES} venues"
 
     def write_no_room(self, out: BytesWriter, data: bytes, at: i64) -> None:
-        """Refuse a record for which `instrument` gave None."""
         r.begin(out, r.REFUSE | r.OVER_LIMIT << 16, 0, 0, 0, 0, 0)
         r.finish(out, last=read_i64_le(data, at + r.AT_SEQ))
-        r.write_text(out, f"a venue takes quotes for at most {self.capacity:,} instruments".encode())
+        r.write_text(out, self.why_no_room(data, at).encode())

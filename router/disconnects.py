@@ -1,6 +1,7 @@
 """Canceling the orders of a session that has fallen silent (rule 11.6)."""
 
 from collections.abc import Callable
+from heapq import nsmallest
 from typing import Final
 
 from lasalle import records as r
@@ -9,6 +10,7 @@ from router.connection import Connection, Sent
 from router.intake import Intake
 from router.registry import Registry
 
+MAX_WATCHED: Final = 10_000  # Ten times the connections, so nearly all of so many have gone.
 _LOOK_EVERY_NS: Final = 50_000_000
 
 
@@ -40,16 +42,18 @@ class Disconnects:
         if not self._heard_at_ns or now_ns - self._looked_at_ns < _LOOK_EVERY_NS:
             return
         self._looked_at_ns = now_ns
+        heard = self._heard_at_ns
+        crowded_out = set(nsmallest(len(heard) - MAX_WATCHED, heard, key=heard.__getitem__))
         for session, (firm, timeout_ms) in list(self._registry.watched.items()):
             canceler = self._canceling.get(session)
-            if canceler is None and now_ns - self._heard_at_ns[session] > timeout_ms * 1_000_000:
+            if canceler is None and (session in crowded_out or now_ns - heard[session] > timeout_ms * 1_000_000):
                 self._cancel(session, firm)
                 if any(sender.session == session for sender in busy):  # Orders of its own have yet to go in.
-                    self._heard_at_ns[session] = now_ns
+                    heard[session] = now_ns
                     del self._canceling[session]
             elif canceler is not None and not canceler.unanswered:
                 self._registry.watch(session, firm, 0)
-                del self._canceling[session], self._heard_at_ns[session]
+                del self._canceling[session], heard[session]
 
     def _cancel(self, session: int, firm: int) -> None:
         canceler = self._canceling[session] = Connection(lambda _: Sent.GONE, "", firm, self._random_id())

@@ -5,9 +5,10 @@ from typing import Any, Final, NamedTuple
 
 from lasalle.encode import DEFAULT_FIRM
 from lasalle.errors import Refusal, shown
+from lasalle.fields import whole
 from lasalle.frames import MAX_EARLIER_SESSIONS, TOPICS
 from lasalle.records import BAD_MESSAGE, NOT_ALLOWED
-from lasalle.settings import unknown
+from lasalle.settings import MAX_TIMER_MS, unknown
 from lasalle.terms import check_name
 
 _FIELDS: Final = ("op", "firm", "format", "session", "seq", "done", "venue", "positions", "earlier_sessions")
@@ -43,7 +44,6 @@ def parse_hello(command: Any) -> Hello:
     if not isinstance(earlier, list) or len(earlier) > MAX_EARLIER_SESSIONS:
         raise Refusal(BAD_MESSAGE, f"earlier_sessions must be a list of at most {MAX_EARLIER_SESSIONS} numbers")
     seq = _number(command.get("seq", 1), "seq", 1)
-    silence = command.get("cancel_on_disconnect_ms")
     return Hello(
         firm=check_name(command.get("firm", DEFAULT_FIRM), "firm").decode(),
         binary=command.get("format") == "binary",
@@ -54,7 +54,7 @@ def parse_hello(command: Any) -> Hello:
         positions=_positions(command.get("positions")),
         earlier_sessions=[_number(session, "each of earlier_sessions", 1) for session in earlier],
         topics=_topics(command.get("subscribe")),
-        cancel_after_ms=0 if silence is None else _number(silence, "cancel_on_disconnect_ms", _LEAST_SILENCE_MS),
+        cancel_after_ms=_silence_ms(command.get("cancel_on_disconnect_ms")),
     )
 
 
@@ -76,6 +76,12 @@ def _number(value: object, field: str, least: int) -> int:
     if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= _MAX_NUMBER:
         raise Refusal(BAD_MESSAGE, f"{field} must be a whole number from {least} to 2^53, not {shown(value)}")
     return value
+
+
+def _silence_ms(value: object) -> int:
+    if value is None:
+        return 0
+    return whole(value, "cancel_on_disconnect_ms", _LEAST_SILENCE_MS, MAX_TIMER_MS, BAD_MESSAGE)
 
 
 def _topics(value: object) -> int | None:

@@ -16,6 +16,7 @@ MAX_FIRMS: Final = 100_000
 MAX_SHARDS: Final = 64
 NO_ROOT: Final = 0  # Holds the rejections of commands that name no valid symbol.
 _COMPACT_AFTER: Final = 100_000
+_ADVANCES_REMEMBERED: Final = 4096
 
 
 class Registry:
@@ -35,7 +36,7 @@ class Registry:
         self.firms: dict[str, int] = {}
         self.firm_names: dict[int, str] = {}
         self.time = 0
-        self.advanced: dict[int, int] = {}  # By session: the number of its last `advance`.
+        self.advanced: dict[int, int] = {}  # By session: the number of its last `advance`. Oldest first.
         self.limits: dict[int, dict[str, Any]] = {}  # By firm: what the operator has set.
         self.killed: set[int] = set()
         self.watched: dict[int, tuple[int, int]] = {}  # By session: its firm, and the silence that cancels its orders.
@@ -129,7 +130,10 @@ class Registry:
                 self.firm_names[number] = name
             case ["time", time, session, seq]:
                 self.time = time
+                self.advanced.pop(session, None)
                 self.advanced[session] = seq
+                if len(self.advanced) > _ADVANCES_REMEMBERED:
+                    del self.advanced[next(iter(self.advanced))]
             case ["limits", firm, limits]:
                 self.limits[firm] = limits
             case ["killed", firm, killed]:

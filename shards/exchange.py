@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import orjson
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
@@ -18,6 +18,8 @@ from lasalle.terms import check_name, refused
 from nbbo.consolidator import Consolidator
 from shards.engine.engine import Engine
 from shards.timekeeper import Timekeeper
+
+_BATCH_SIZE: Final = 4096 * r.SIZE  # As the router's, so that a long list does not meet the limits of one batch.
 
 
 class Exchange:
@@ -91,6 +93,8 @@ class Exchange:
         r.copy(batch, data, at, at + r.AT_SEQ)
         write_i64_le(batch, self._seq)
         r.copy(batch, data, at + r.SIZE, end)
+        if len(batch) >= _BATCH_SIZE:
+            self._flush()
 
     def _flush(self) -> None:
         commands = self._batch.getvalue()

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Final
 
 from lasalle.decode import Event
-from lasalle.prices import parse_price
+from lasalle.prices import event_price
 from router.fix import blotter as b
 from router.fix.blotter import Blotter, Order
 from router.fix.instruments import root_of
@@ -112,7 +112,7 @@ class Outcomes:
     def _fill(self, order: Order, event: Event) -> Change:
         qty = event["qty"]
         order.filled, order.priced, order.leaves = order.filled + qty, order.priced + qty, event["leaves"]
-        order.value = str(int(order.value) + qty * parse_price(event["price"]))
+        order.value = str(int(order.value) + qty * event_price(event["price"]))
         if order.leaves == 0:
             self._blotter.move(order, b.FILLED)
         return Change(TRADE, event["time"], text="simulated" if event.get("simulated") else None, fill=event)

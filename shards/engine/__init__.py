@@ -3,7 +3,7 @@
 From the bottom up:
 
     order, ladder, index, book, strategy, auction,
-    timers, tickets, quote_guard, tally, root       what is remembered
+    timers, tickets, quote_guard, tally, room, root what is remembered
     tape, notices                                   how events are written
     actions, trial                                  the few ways in which an order changes, and undoing them
     priority, matching, rematching, pegs,
@@ -15,7 +15,7 @@ From the bottom up:
     phases, opening_price, opening, trading_day     halts, the opening and the close
     settle, clock, sweeping                         what a change, or time, sets off
     reading                                         how a record becomes an order
-    admission, risk_checks                          what an order must pass
+    capacity, admission, risk_checks                what an order must pass
     entry, pairs, responses, quoting, pending,
     queries, commands                               what each command does
     state, auction_state, engine                    saving a root, and the way in

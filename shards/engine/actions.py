@@ -118,9 +118,20 @@ def fill(root: Root, order: Order, qty: i64, price: i64, liquidity: i64) -> None
         retire(root, order)
     elif order.leaves == order.reserve:
         lift(order)
-        if order.leaves > order.held():  # It refills, and joins the back (2.8).
-            order.turn = root.next_turn()
-            rest(root, order)
+        if order.leaves > order.held():
+            _refill(root, order)
+
+
+def _refill(root: Root, order: Order) -> None:
+    """It joins the back (2.8). Once the batch has had its share of refills, it shows all that it has left."""
+    order.turn = root.next_turn()
+    root.room.refills -= 1
+    if root.room.refills >= 0:
+        rest(root, order)
+    else:
+        order.reserve = order.held()
+        queue = order.half.queue_for(order)
+        place(root, order, queue, queue.last)
 
 
 def fill_from_reserve(root: Root, order: Order, qty: i64, price: i64) -> None:

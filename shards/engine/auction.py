@@ -23,7 +23,7 @@ class Auction:
         self.ends_at: i64 = 0
         self.contra: Order | None = None
         self.match_to = start
-        self.responses: list[Order] = []  # Those that are done stay in it.
+        self.responses: list[Order] = []  # Those that are done stay until it is full.
         self.standing: list[Order] = []  # The book's Customer PIP Orders (6.8), or the orders that SAL holds.
         self.at_opening = False  # Whether 8.5 follows its end.
 

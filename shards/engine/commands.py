@@ -6,7 +6,8 @@ from mypy_extensions import i64
 
 from lasalle import records as r
 from lasalle.settings import check_settings
-from shards.engine.book import Half
+from shards.engine.book import Book, Half
+from shards.engine.capacity import has_room, has_room_for_any_order
 from shards.engine.entry import cancel_order, enter_order, replace_order
 from shards.engine.order import NONE
 from shards.engine.pairs import enter_pair
@@ -25,7 +26,8 @@ from shards.engine.trading_day import change_phase, change_root_phase
 def run_command(root: Root, data: bytes, at: i64, head: i64) -> None:
     op = head & 0xFF
     if op == r.ORDER:
-        enter_order(root, data, at)
+        if has_room_for_any_order(root) or has_room(root, data, at):
+            enter_order(root, data, at)
     elif op == r.CANCEL:
         cancel_order(root, data, at)
     elif op == r.REPLACE:
@@ -38,6 +40,8 @@ def run_command(root: Root, data: bytes, at: i64, head: i64) -> None:
 
 
 def _run_firms(root: Root, data: bytes, at: i64, op: i64) -> None:
+    if op in (r.MASS_QUOTE, r.AUCTION, r.RESPOND, r.BOOK) and not has_room(root, data, at):
+        return
     if op == r.MASS_QUOTE:
         enter_quotes(root, data, at)
     elif op == r.AUCTION:
@@ -70,20 +74,30 @@ def _run_operators(root: Root, data: bytes, at: i64, op: i64) -> None:
         show_strategies(root)
     elif op != r.CONFIGURE and op != r.PHASE:
         handle_ticket(root, data, at)
+    elif read_i64_le(data, at + r.AT_QTY) == r.WHOLE_ROOT:
+        _set_root(root, data, at)
+    elif has_room(root, data, at):
+        _set_book(root, root.book(read_i64_le(data, at + r.AT_SERIES)), data, at)
+
+
+def _set_root(root: Root, data: bytes, at: i64) -> None:
+    if data[at] == r.PHASE:
+        change_root_phase(root, data[at + r.AT_TYPE])
     else:
-        whole_root = read_i64_le(data, at + r.AT_QTY) == r.WHOLE_ROOT
-        book = None if whole_root else root.book(read_i64_le(data, at + r.AT_SERIES))
-        if op == r.CONFIGURE:
-            named = root.named_settings if book is None else book.named_settings
-            named.update(check_settings(orjson.loads(r.read_text(data, at))))
-            root.refresh_settings()
-        elif book is None:
-            change_root_phase(root, data[at + r.AT_TYPE])
-        else:
-            change_phase(root, [book], data[at + r.AT_TYPE])
+        root.named_settings.update(check_settings(orjson.loads(r.read_text(data, at))))
+        root.refresh_settings()
+
+
+def _set_book(root: Root, book: Book, data: bytes, at: i64) -> None:
+    if data[at] == r.PHASE:
+        change_phase(root, [book], data[at + r.AT_TYPE])
+    else:
+        book.named_settings.update(check_settings(orjson.loads(r.read_text(data, at))))
+        root.refresh_settings_of(book)
 
 
 def take_away_quote(root: Root, data: bytes, at: i64) -> None:
+    """It always gets a book, or a later order could trade through it. The publisher bounds how many."""
     book = root.book(read_i64_le(data, at + r.AT_SERIES))
     sizes = read_i64_le(data, at + r.AT_QTY)
     _set_away(book.bids, read_i64_le(data, at + r.AT_PRICE), sizes & r.LOW_HALF, data, at + r.AT_BID_VENUE)

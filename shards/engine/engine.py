@@ -9,6 +9,7 @@ from mypy_extensions import i64
 from lasalle import records as r
 from lasalle.settings import Defaults
 from lasalle.table import Table
+from shards.engine.capacity import can_list
 from shards.engine.clock import run_timers
 from shards.engine.commands import run_command, take_away_quote
 from shards.engine.root import Root
@@ -47,6 +48,7 @@ class Engine:
         """
         tape = self.tape
         tape.read_sender(_NOBODY, 0)
+        tape.room.start_batch()
         tape.time = max(tape.time, time)
         while self._adopted:
             self._follow_schedule(self.roots.get(self._adopted.pop(0)))
@@ -108,8 +110,9 @@ class Engine:
                 self._follow_schedule(root)
         elif op == r.TOUCH:
             root = self._root(read_i64_le(data, at + r.AT_ROOT))
-            if root is not None and read_i64_le(data, at + r.AT_QTY) == r.ONE_SYMBOL:
-                root.book(read_i64_le(data, at + r.AT_SERIES))
+            series = read_i64_le(data, at + r.AT_SERIES)
+            if root is not None and read_i64_le(data, at + r.AT_QTY) == r.ONE_SYMBOL and can_list(root, series):
+                root.book(series)
         elif op == r.FEED:
             self._set_feed(read_i64_le(data, at + r.AT_QTY) != 0)
         elif op == r.DEFAULTS:

@@ -9,6 +9,7 @@ from mypy_extensions import i64
 from lasalle.records import QUOTED
 from lasalle.table import scatter
 from shards.engine.order import Order
+from shards.engine.room import Room, places
 from shards.engine.tally import Tally
 
 _MIX: Final = 0x2545F4914F6CDD1D
@@ -22,8 +23,9 @@ def _long_hash(firm: i64, id0: i64, id1: i64, id2: i64, id3: i64, id4: i64) -> i
 class Index:
     """A hash table chained through the orders themselves, so that an id is never made into an object."""
 
-    def __init__(self, word: i64) -> None:
+    def __init__(self, word: i64, room: Room) -> None:
         self._word = word
+        self._room = room
         self.tally: Tally | None = None  # Only while some firm's orders are counted.
         self._slots = vec[Order | None]([None] * 8)
         self.count: i64 = 0
@@ -68,6 +70,7 @@ class Index:
         self._chain(order)
         order.indexed = True
         self.count += 1
+        self._room.orders -= places(order)
         if self.tally is not None:
             self._count(self.tally, order, 1)
 
@@ -84,6 +87,7 @@ class Index:
         order.chained = None
         order.indexed = False
         self.count -= 1
+        self._room.orders += places(order)
         if self.tally is not None:
             self._count(self.tally, order, -1)
 

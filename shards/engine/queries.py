@@ -15,9 +15,9 @@ from shards.engine.strategies import wing_for
 
 def show_book(root: Root, data: bytes, at: i64) -> None:
     """The displayed levels, at most `depth` a side unless that is 0. A strategy is shown as it was asked for."""
-    _show(
-        root, read_i64_le(data, at + r.AT_SERIES), legs_after(data, at), read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF
-    )
+    depth, before = read_i64_le(data, at + r.AT_QTY) & r.LOW_HALF, len(root.tape.out)
+    _show(root, read_i64_le(data, at + r.AT_SERIES), legs_after(data, at), depth)
+    root.room.answers_size -= len(root.tape.out) - before
 
 
 def show_strategies(root: Root) -> None:

@@ -1,8 +1,10 @@
 """How much of a market maker's quotes in a class has traded lately (11.5)."""
 
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64
+
+MAX_FILLS: Final = 100_000
 
 
 @final
@@ -20,8 +22,10 @@ class QuoteGuard:
             self._total -= self.fills[stale][1]
             stale += 1
         del self.fills[:stale]
-        self.fills.append((time, qty))
         self._total += qty
+        if len(self.fills) >= MAX_FILLS:  # The last counts as of now, which can only trip it sooner.
+            qty += self.fills.pop()[1]
+        self.fills.append((time, qty))
         if self._total < self.volume:
             return False
         self.fills.clear()

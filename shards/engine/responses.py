@@ -1,5 +1,7 @@
 """Answering an auction, and changing an order that is in one (6.1, 6.2, 7.5, 7.6)."""
 
+from typing import Final
+
 from mypy_extensions import i64
 
 from lasalle import records as r
@@ -13,6 +15,8 @@ from shards.engine.reading import order_from
 from shards.engine.root import Root
 from shards.engine.settle import settle
 from shards.engine.unrelated import meet_exposures
+
+MAX_RESPONSES: Final = 10_000  # Live at once, in one auction.
 
 
 def respond(root: Root, data: bytes, at: i64) -> None:
@@ -43,6 +47,9 @@ def _enter(root: Root, order: Order, data: bytes, at: i64) -> None:
     if fault is not None:
         root.tape.reject(data, at, r.BAD_PRICE, fault)
         return
+    if not _takes_more(easiest):
+        root.tape.reject(data, at, r.OVER_LIMIT, f"an auction takes at most {MAX_RESPONSES:,} responses")
+        return
     root.tape.describe(r.ACCEPTED, order, r.AS_RESPONSE)
     order.turn = root.next_turn()
     if easiest.mechanism != r.HAL:
@@ -52,6 +59,15 @@ def _enter(root: Root, order: Order, data: bytes, at: i64) -> None:
     meet_exposures(root, order, r.RESPONSE, NONE)
     if order.leaves:
         cancel(root, order, r.AUCTION_OVER)
+
+
+def _takes_more(auction: Auction) -> bool:
+    if len(auction.responses) >= MAX_RESPONSES:
+        for response in auction.responses:
+            if response.leaves == 0:
+                auctions.leave_play(response)
+        auction.responses = auction.live_responses()
+    return len(auction.responses) < MAX_RESPONSES
 
 
 def _range_fault(auction: Auction, order: Order, rank: i64) -> str | None:

@@ -36,7 +36,7 @@ def _band_fault(order: Order, rank: i64, band: int) -> str | None:
     if not edges:
         return None
     low, high = min(edges) - _width(band, min(edges)), max(edges) + _width(band, max(edges))
-    if low <= rank <= high:
+    if low <= int(rank) <= high:  # The edges of a wide band may not fit in a word.
         return None
     first, last = sorted([low * int(order.sign()), high * int(order.sign())])
     allowed = f"{format_price(first)} to {format_price(last)}"

@@ -18,6 +18,7 @@ from shards.engine.book import Book, Half
 from shards.engine.index import Index
 from shards.engine.order import Order
 from shards.engine.quote_guard import QuoteGuard
+from shards.engine.room import MAX_SERIES, MAX_STRATEGIES, places
 from shards.engine.settings import Settings
 from shards.engine.strategy import Spreads
 from shards.engine.tape import Tape
@@ -27,7 +28,8 @@ from shards.engine.timers import Timers
 if TYPE_CHECKING:
     from shards.engine.trial import Trial
 
-_SESSION_MEMORY_NS: Final = 7 * 24 * 3600 * 1_000_000_000
+SESSION_MEMORY_NS: Final = 7 * 24 * 3600 * 1_000_000_000
+MAX_SESSIONS: Final = 100_000
 
 
 @final
@@ -49,7 +51,10 @@ class Root:
         self.feed_live = feed_live
         self.named_settings: dict[str, Any] = {}
         self.settings = _settings_of(word, defaults, {}, r.STRATEGY, {})  # Those of the whole class.
-        self.orders = Index(word)
+        self.room = tape.room
+        self.series_left: i64 = MAX_SERIES
+        self.strategies_left: i64 = MAX_STRATEGIES
+        self.orders = Index(word, tape.room)
         self.orders.count_for(tape.tally)
         self.timers = Timers(word, tape.alarms)
         self.spreads = Spreads()
@@ -81,7 +86,11 @@ class Root:
         self._sender = Sender(-1, 0, 0)
         self.messages: i64 = 0  # Since its load was last reported. No rule reads it.
 
+    def listed(self, series: i64) -> Book | None:
+        return self._by_series.get(series)
+
     def book(self, series: i64) -> Book:
+        """Listed if need be."""
         if series == 0 and self._stock is not None:
             return self._stock
         book = self._by_series.get(series)
@@ -91,6 +100,8 @@ class Root:
             book.phase_told = book.phase
             self._by_series.put(series, book)
             self.books.append(book)
+            self.series_left -= 1
+            self.room.books -= 1
             self._stock = book if series == 0 else self._stock
         return book
 
@@ -141,26 +152,40 @@ class Root:
     def _meet(self, session: i64) -> Sender:
         sender = self.senders.get(session)
         if sender is None:
-            if len(self.senders) % 256 == 255:
-                since = self.tape.time - _SESSION_MEMORY_NS
-                self.senders = {key: known for key, known in self.senders.items() if known.time >= since}
+            if len(self.senders) % 256 == 255 or len(self.senders) >= MAX_SESSIONS:
+                self._forget_senders()
             sender = self.senders[session] = Sender(session, 0, self.tape.time)
         return sender
+
+    def _forget_senders(self) -> None:
+        since = self.tape.time - SESSION_MEMORY_NS
+        if len(self.senders) >= MAX_SESSIONS:
+            heard = sorted(self.senders.values(), key=lambda known: known.time)
+            self.senders = {known.session: known for known in heard[len(heard) // 2 :]}
+        elif any(known.time < since for known in self.senders.values()):
+            self.senders = {key: known for key, known in self.senders.items() if known.time >= since}
 
     def refresh_settings(self) -> None:
         self.settings = _settings_of(self.word, self.defaults, self.named_settings, r.STRATEGY, {})
         for book in self.books:
-            book.settings = _settings_of(
-                self.word, self.defaults, self.named_settings, book.series, book.named_settings
-            )
-            if book.phase != r.OPEN:
-                self.stir(book)
+            self._renew_settings(book)
         for strategy in self.spreads.strategies.values():
             self.spreads.mark(strategy)
 
+    def refresh_settings_of(self, book: Book) -> None:
+        self._renew_settings(book)
+        for strategy in book.users:
+            self.spreads.mark(strategy)
+
+    def _renew_settings(self, book: Book) -> None:
+        book.settings = _settings_of(self.word, self.defaults, self.named_settings, book.series, book.named_settings)
+        if book.phase != r.OPEN:
+            self.stir(book)
+
     def dispose(self) -> None:
-        """Break the cycles that the collector does not see. The root is unusable afterwards."""
+        """Give back its room, and break the cycles that the collector does not see. The root is unusable afterwards."""
         for order in self.orders.orders():
+            self.room.orders += places(order)
             order.chained = None
             if order.flags & r.IN_PLAY:
                 order.rare().auction = None
@@ -170,6 +195,7 @@ class Root:
             for auction in book.auctions:
                 for order in auction.responses:
                     order.rare().auction = None
+            self.room.books += 1
             book.dispose()
 
     def all_books(self) -> list[Book]:

@@ -8,6 +8,7 @@ from mypy_extensions import i64
 from lasalle import records as r
 from lasalle.legs import legs_after
 from shards.engine.order import Order
+from shards.engine.room import Room
 from shards.engine.tally import Tally
 from shards.engine.timers import Alarms
 
@@ -22,6 +23,7 @@ class Tape:
         self.alarms = Alarms()
         self.firing: tuple[int, int] | None = None  # A root and its timer, so that one that throws can be named.
         self.tally = Tally()
+        self.room = Room()
         self.firm: i64 = 0
         self.session: i64 = 0
         self.guarded = False  # Whether any of these is set. `lasalle.risk` says what they mean.

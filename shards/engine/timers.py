@@ -9,6 +9,7 @@ from shards.engine.order import Order
 
 NEVER: Final = 9_000_000_000_000_000_000
 MILLISECOND: Final = 1_000_000
+_FIRST_SWEEP: Final = 1024
 
 AUCTION_END: Final = 0
 EXPIRY: Final = 1
@@ -34,14 +35,20 @@ class Alarms:
 
     def __init__(self) -> None:
         self._heap: list[tuple[int, int]] = []
+        self._needed: dict[int, int] = {}  # By root: the last that it set.
         self.first: i64 = NEVER
 
     def add(self, due: i64, word: i64) -> None:
+        self._needed[word] = due
         heappush(self._heap, (due, word))
-        self.first = min(self.first, due)
+        if len(self._heap) > _FIRST_SWEEP + 2 * len(self._needed):
+            self._heap = sorted([(when, root) for root, when in self._needed.items()])
+        self.first = self._heap[0][0]
 
     def pop(self) -> int:
-        word = heappop(self._heap)[1]
+        due, word = heappop(self._heap)
+        if self._needed.get(word) == due:
+            del self._needed[word]
         self.first = self._heap[0][0] if self._heap else NEVER
         return word
 
@@ -56,7 +63,7 @@ class Timers:
         self._alarms = alarms
         self._alarm: i64 = NEVER
         self._heap: list[tuple[int, int, Timer]] = []
-        self._sweep_at = 1024
+        self._sweep_at = _FIRST_SWEEP
 
     def set(self, due: i64, kind: i64, order: Order) -> None:
         self.count += 1
@@ -68,7 +75,7 @@ class Timers:
         if len(self._heap) > self._sweep_at:
             self._heap = [entry for entry in self._heap if entry[2].is_live()]
             heapify(self._heap)
-            self._sweep_at = 1024 + 2 * len(self._heap)
+            self._sweep_at = _FIRST_SWEEP + 2 * len(self._heap)
         heappush(self._heap, (timer.due, timer.number, timer))
         self._arm()
 
