@@ -14,9 +14,7 @@ from shards.engine.strategies import key_of
 
 def has_room_for_any_order(root: Root) -> bool:
     """A short cut through `has_room`."""
-    room = root.room
-    most: i64 = 1 + MAX_LEGS
-    return room.orders >= most and room.books >= most and root.series_left >= most and root.strategies_left > 0
+    return min(root.room.orders, min(root.room.books, min(root.series_left, root.strategies_left))) > MAX_LEGS
 
 
 def has_room(root: Root, data: bytes, at: i64) -> bool:

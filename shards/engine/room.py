@@ -36,5 +36,8 @@ class Room:
 
 def places(order: Order) -> i64:
     """One for the order, and one for each of its legs."""
-    legs = order.legs
-    return 1 if legs is None else 1 + i64(len(legs)) // r.SIZE
+    return _with_legs(order) if order.flags & r.COMPLEX else i64(1)
+
+
+def _with_legs(order: Order) -> i64:
+    return 1 + i64(len(order.legs or b"")) // r.SIZE
