@@ -67,10 +67,9 @@ def test_a_frame_full_of_the_shortest_bad_commands_is_one_rejection(exchange):
     assert len(unpack_commands(frame, "A")) == 2 * r.SIZE
 
 
-@capped
-def test_the_longest_array_is_answered_even_if_each_command_has_a_slip():
-    records = unpack_commands(b"[" + b",".join([b'{"op":"ordr"}'] * MAX_COMMANDS) + b"]", "A")
-    assert records.count(b"did you mean order?") == MAX_COMMANDS
+def test_the_longest_array():
+    counts = MAX_COMMANDS, MAX_COMMANDS + 1
+    assert [len(parse_commands(json.dumps([1] * count).encode())) for count in counts] == [MAX_COMMANDS, 1]
 
 
 @capped
