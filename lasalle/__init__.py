@@ -37,9 +37,11 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
-    if name != "AsyncClient":
-        raise AttributeError(f"module 'lasalle' has no attribute {name!r}")
-    from lasalle.aio import AsyncClient  # asyncio is slow to import, and every process of a venue imports us.
+if not TYPE_CHECKING:  # Or a type checker would accept any misspelt name.
 
-    return AsyncClient
+    def __getattr__(name: str) -> object:
+        if name != "AsyncClient":
+            raise AttributeError(f"module 'lasalle' has no attribute {name!r}")
+        from lasalle.aio import AsyncClient  # asyncio is slow to import, and every process of a venue imports us.
+
+        return AsyncClient

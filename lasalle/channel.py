@@ -152,7 +152,8 @@ class Channel:
     def no_answer(self, timeout: float) -> LaSalleError:
         waiting = self.session.last - self.session.done
         kept = f"; {waiting:,} commands are kept, and are resent when it answers" if waiting else ""
-        kept = kept or ("" if self.session.welcomed else "; if one is running there, it needs a key, or another")
+        advice = "; start one with `lasalle serve`. If one is running there, it needs a key, or another"
+        kept = kept or ("" if self.session.welcomed else advice)
         return LaSalleError(f"no answer from a venue at {self.endpoint} in {timeout:g} s{kept}")
 
     def close(self) -> None:

@@ -19,9 +19,10 @@ def consolidate(path: Path, every_row: bool, progress: Progress | None = None, c
     """Lines of CSV. No field can hold a comma, a quote or a formula."""
     consolidator = Consolidator()
     for row in read_quotes(path, progress, columns):
-        best = consolidator.instrument(row.records, 0)
+        own = len(row.records) - r.SIZE  # Any before it clear other venues' quotes.
+        best = consolidator.instrument(row.records, own)
         if best is None:
-            raise LaSalleError(f"{path} has more than {consolidator.capacity:,} symbols")
+            raise LaSalleError(f"{path}: {consolidator.why_no_room(row.records, own)}")
         before = best.official()
         for at in range(0, len(row.records), r.SIZE):
             best.update(row.records, at)

@@ -80,7 +80,7 @@ class Host:
         self.address = f"10.77.0.{number}"
         self._cable = f"cable{number}"
         init = [*_UNSHARE, sys.executable, "-S", "-c", _INIT]
-        self._unshare = subprocess.Popen(init, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._unshare = subprocess.Popen(init, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         self._unshare.stdout.readline()
         [self._init] = psutil.Process(self._unshare.pid).children()
         self._enter = ["nsenter", "--target", self._init.pid, "--net", "--mount", "--pid"]

@@ -8,7 +8,6 @@ import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import ANY
 
 import pytest
 
@@ -106,6 +105,11 @@ def shard_on(venue, host):
     pytest.fail(f"no shard came to {host.address}")
 
 
+def open_orders(client):
+    """Roots answer in any order."""
+    return sorted(json.dumps(order | {"time": 0}) for order in client.open_orders())
+
+
 def has_left(venue, host):
     return all(shard["pid"] and shard["host"] != host.address for shard in shards(venue).values())
 
@@ -165,14 +169,14 @@ def test_nothing_is_lost_or_doubled_as_hosts_come_and_go(hosts, serve):
 
     tools_know_the_hosts(venue, number, cut)
     with Client(venue.endpoint, "A") as client:
-        orders = client.open_orders()
+        orders = open_orders(client)
     assert venue.stop() == 0
     assert head.rings() == cut.rings() == []
     assert not (venue.data / "cluster.json").exists()
     venue.command("verify")
 
     with Client(serve().endpoint, "A") as client:  # The same data, on one machine.
-        assert client.open_orders() == [held | {"time": ANY} for held in orders]
+        assert open_orders(client) == orders != []
         assert settle(client, [buy("NEW", 1, "0.02")])[0]["event"] == "accepted"
 
 
