@@ -1,6 +1,7 @@
 """What every process of a venue shares: its line to the supervisor, and its sockets. Not a public interface."""
 
 import math
+import select
 import signal
 import socket
 import time
@@ -35,12 +36,13 @@ class Lifeline:
         self.stopping = False
         self.orphaned = False
         self.venue_ready = False
-        self.readable: list[Any] = []
+        self.readable: list[Socket] = []
         self._socket = socket.socket(fileno=fd)
         self._socket.setblocking(False)
         self._state: dict[str, Any] = {}
         self._beat_at = 0.0
         self._tick_at = 0.0
+        self._watch([], [])
         pauses.note_collections()
         signal.signal(signal.SIGTERM, lambda *_: setattr(self, "stopping", True))
 
@@ -60,25 +62,45 @@ class Lifeline:
             self._socket.send(orjson.dumps(self._state | {"pauses_ms": pauses.longest_ms}) + b"\n")
         self._listen()
 
-    def wait(self, sockets: list[Socket], patience_ms: float | None = None) -> bool:
+    def wait(self, sockets: list[Socket], patience_ms: float | None = None, used: set[Socket] | None = None) -> bool:
         """Wait for a frame, but no longer than until the next tick. True when one is due.
 
-        `readable` then has those of the sockets that may have one.
+        `readable` then has those of the sockets that may have one, and the caller must look at each.
+
+        A ZeroMQ socket's descriptor tells only of what has come since the socket was last used, so one that has been
+        is asked as well. `used` has those, and by default all. zmq_poll would ask every socket three times.
         """
-        left_ms = max(0.0, 1000 * (self._tick_at - time.monotonic()))
-        timeout_ms = left_ms if patience_ms is None else min(left_ms, patience_ms)
-        self.readable = sockets
-        if timeout_ms > 0:
-            watched: list[tuple[Any, int]] = [(one, _READABLE) for one in [*sockets, self._socket.fileno()]]
-            ready = zmq.zmq_poll(watched, math.ceil(timeout_ms))
-            self.readable = [one for one, _ in ready]
-            if ready and isinstance(ready[-1][0], int):
+        if sockets != self._sockets:
+            self._watch(sockets, [])
+            used = None
+        self.readable = [one for one in (sockets if used is None else used) if one in sockets and has_frame(one)]
+        return self._poll(0 if self.readable else patience_ms)
+
+    def wait_on(self, descriptors: list[int], patience_ms: float | None) -> bool:
+        """The same for plain descriptors."""
+        self._watch([], descriptors)
+        return self._poll(patience_ms)
+
+    def _poll(self, patience_ms: float | None) -> bool:
+        left_ms = 1000 * (self._tick_at - time.monotonic())
+        timeout_ms = math.ceil(max(0.0, left_ms if patience_ms is None else min(left_ms, patience_ms)))
+        for fd, _ in self._poller.poll(timeout_ms):
+            if fd == self._socket.fileno():
                 self._listen()
+            elif fd in self._by_fd and self._by_fd[fd] not in self.readable:
+                self.readable.append(self._by_fd[fd])
         if time.monotonic() < self._tick_at:
             return False
         self._tick_at = time.monotonic() + TICK_S
         self._beat()
         return True
+
+    def _watch(self, sockets: list[Socket], descriptors: list[int]) -> None:
+        self._sockets = sockets
+        self._by_fd = {one.fileno(): one for one in sockets}
+        self._poller = select.poll()
+        for fd in [*self._by_fd, *descriptors, self._socket.fileno()]:
+            self._poller.register(fd, select.POLLIN)
 
     def _listen(self) -> None:
         try:

@@ -19,7 +19,7 @@ def consolidate(path: Path, every_row: bool, progress: Progress | None = None, c
     """Lines of CSV. No field can hold a comma, a quote or a formula."""
     consolidator = Consolidator()
     for row in read_quotes(path, progress, columns):
-        own = len(row.records) - r.SIZE  # Any before it clear other venues' quotes.
+        own = len(row.records) - r.SIZE
         best = consolidator.instrument(row.records, own)
         if best is None:
             raise LaSalleError(f"{path}: {consolidator.why_no_room(row.records, own)}")

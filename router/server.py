@@ -1,6 +1,7 @@
 """The router's sockets and its loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Final
 
 import zmq
@@ -24,32 +25,40 @@ class Sockets:
     feeds: list[Socket]
     control: Socket
     workers: Socket
+    used: set[Socket] = field(default_factory=set)  # Since the last wait.
 
     def sender_to_client(self, address: Address) -> Send:
         socket = self.clients[address[0]]
-        return lambda frame: _OUTCOMES[send_to(socket, address[1], frame)]
+        return lambda frame: _OUTCOMES[self.send(socket, address[1], frame)]
 
     def publish(self, frame: bytes) -> None:
+        self.used.update(self.feeds)
         for feed in self.feeds:
             feed.send(frame)  # A subscriber whose queue is full loses it, and learns so from the numbers.
 
     def send_to_worker(self, address: bytes, frame: bytes) -> None:
-        send_to(self.workers, address, frame)  # If it has gone, its next hello gets everything again.
+        self.send(self.workers, address, frame)  # If it has gone, its next hello gets everything again.
+
+    def send(self, socket: Socket, address: bytes, frame: bytes) -> int:
+        self.used.add(socket)
+        return send_to(socket, address, frame)
 
 
 def serve(router: Router, sockets: Sockets, lifeline: Lifeline) -> None:
-    control = Control(router, lambda address, frame: send_to(sockets.control, address, frame))
+    control = Control(router, partial(sockets.send, sockets.control))
     keyed = [bool(socket.curve_server) for socket in sockets.clients]
+    inner = [sockets.workers, sockets.control, *sockets.feeds]
+    every = inner + sockets.clients
     while not lifeline.stopping:
-        clients = sockets.clients if router.wants_frames() else []
-        ticked = lifeline.wait([sockets.workers, sockets.control, *sockets.feeds, *clients], router.patience_ms())
+        ticked = lifeline.wait(every if router.wants_frames() else inner, router.patience_ms(), sockets.used)
+        sockets.used = set(lifeline.readable)
         asked = False
         for socket in lifeline.readable:
             if socket is sockets.workers:
                 for address, frames, _ in messages(socket):
                     router.worker_frame(address, frames[0])
-            elif socket in clients:
-                number = clients.index(socket)
+            elif socket in sockets.clients:
+                number = sockets.clients.index(socket)
                 for address, frames, keyholder in messages(socket, keyed[number]):
                     router.client_frame((number, address), _only(frames), keyholder)
             elif socket in sockets.feeds:

@@ -61,7 +61,7 @@ def serve(shard: Shard, router: Socket, uplink: Uplink, bell: Socket, lifeline: 
             gauges.tell(lifeline)
         while has_frame(router):
             uplink.take(router.recv())
-        if has_frame(bell):
+        if bell in lifeline.readable and has_frame(bell):
             bell.recv()
         uplink.deliver(shard.requests)
         gauges.step()

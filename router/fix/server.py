@@ -7,7 +7,7 @@ import ssl
 from contextlib import suppress
 from typing import Final, cast
 
-from lasalle.process import Lifeline, Socket
+from lasalle.process import Lifeline
 from router.fix.acceptor import Acceptor
 from router.fix.connection import Connection
 
@@ -98,9 +98,8 @@ class Server:
     def serve(self, lifeline: Lifeline) -> None:
         lifeline.tell(serving=True)
         while not lifeline.stopping:
-            # ZeroMQ's poll takes plain descriptors too, and the selector's stands for all of ours.
-            descriptors = [self._selector.fileno(), *self._acceptor.descriptors()]
-            if lifeline.wait(cast(list[Socket], descriptors), self._patience_ms()):
+            # The selector's descriptor stands for all of its own.
+            if lifeline.wait_on([self._selector.fileno(), *self._acceptor.descriptors()], self._patience_ms()):
                 lifeline.tell(sessions=sum(peer.connection.session is not None for peer in self._peers))
             self._turn()
         for peer in self._peers:
