@@ -86,9 +86,10 @@ class Lease:
         with path.open("rb", buffering=0) as old:
             copied = -1
             while (size := os.fstat(old.fileno()).st_size) != copied:
-                disk.truncate(copy, 0)
-                for at in range(0, size, _PIECE_SIZE):
-                    disk.write(copy, at, [os.pread(old.fileno(), min(_PIECE_SIZE, size - at), at)])
+                # Not with `disk.write`, which would make our lease again if it had been revoked.
+                with open(os.open(copy, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as new:
+                    for at in range(0, size, _PIECE_SIZE):
+                        new.write(os.pread(old.fileno(), min(_PIECE_SIZE, size - at), at))
                 disk.sync(copy)
                 disk.rename(copy, path)
                 copied = size

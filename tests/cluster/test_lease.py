@@ -115,6 +115,22 @@ def test_one_that_was_slow_to_take_its_lease_does_not_get_an_old_number_back(tmp
     newer[1].check()
 
 
+def test_one_that_is_overtaken_before_its_copy_does_not_make_it(tmp_path, monkeypatch):
+    leased(tmp_path).send(bid(1))
+    newer = []
+
+    def overtaken(lease, path):
+        monkeypatch.undo()
+        newer.append(leased(tmp_path))
+        lease._replace_by_copy(path)
+
+    monkeypatch.setattr(Lease, "_replace_by_copy", overtaken)
+    with pytest.raises(Fenced):
+        Lease(tmp_path / "shard-0")
+    newer[0].send(bid(2))
+    assert prices(leased(tmp_path)) == [1, 2]
+
+
 def test_of_many_that_take_it_at_once_one_holds_it(tmp_path):
     leased(tmp_path).send(bid(1))
     taken, start = [], threading.Barrier(8)
