@@ -15,10 +15,10 @@ if sys.platform == "win32":
 
 MODULES = {
     "lasalle": "records table prices symbols terms legs fields encode encode_orders encode_operator gate gate_fields "
-    "listing decode decode_notices render encode_plain risk",
+    "listing decode decode_notices render encode_plain risk link process",
     "nbbo": "consolidator publisher",
-    "router": "connection lanes placement intake delivery",
-    "shards": "quotes exchange feed",
+    "router": "connection lanes placement intake delivery router server guards disconnects subscriptions",
+    "shards": "quotes exchange feed shard worker gauges uplink keeper timekeeper storage/blocks",
 }
 COMPILED = [f"{package}/{name}.py" for package, names in MODULES.items() for name in names.split()]
 COMPILED += sorted(set(glob("shards/engine/*.py")) - {"shards/engine/__init__.py"})

@@ -44,7 +44,10 @@ class Lifeline:
         self._tick_at = 0.0
         self._watch([], [])
         pauses.note_collections()
-        signal.signal(signal.SIGTERM, lambda *_: setattr(self, "stopping", True))
+        signal.signal(signal.SIGTERM, self._stop)
+
+    def _stop(self, number: int, frame: object) -> None:
+        self.stopping = True
 
     def alive(self) -> None:
         """Cheap enough to call in any loop."""

@@ -8,7 +8,7 @@ from lasalle import LaSalleError
 from ops.console import leases
 from ops.console.prices import Prices
 from ops.console.tail import Tail
-from shards import worker
+from shards.gauges import Gauges
 from shards.storage.blocks import BATCH, Block
 from shards.storage.disk import RealDisk
 from shards.storage.journal import Journal, shard_folder
@@ -17,8 +17,7 @@ from shards.storage.journal import Journal, shard_folder
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=100.0, monotonic=lambda: clock.now)
-    for module in (leases, worker):
-        monkeypatch.setattr(module, "time", clock)
+    monkeypatch.setattr(leases, "time", clock)
     return clock
 
 
@@ -62,22 +61,15 @@ def test_prices_keep_a_point_a_second_for_five_minutes():
     assert view["points"][-1] == {"time": 999, "low": 10.0, "high": 10.03, "last": 10.03, "qty": 20}
 
 
-def test_a_shard_tells_its_lags_and_counts_the_time_on_a_full_disk(clock):
-    def step():
-        clock.now += 0.25
-        shard.ring.position = 7
-        shard.journal.end += shard.disk_error is None
+def test_a_shard_tells_its_lags_and_counts_the_time_on_a_full_disk():
+    def second(start, unread, stuck):
+        for began in (start + quarter / 4 for quarter in range(4)):
+            assert gauges.take(began, 500) is None
+            gauges.note_step(began, began + 0.25, unread * (began == start), not stuck, stuck)
+        return gauges.take(start + 1, 500)
 
-    told = {}
-    ring = SimpleNamespace(position=0, head=lambda: 7)
-    shard = SimpleNamespace(ring=ring, journal=SimpleNamespace(end=0), disk_error=None, messages=500, step=step)
-    gauges, lifeline = worker._Gauges(shard), SimpleNamespace(tell=lambda gauges: told.update(gauges))
-    for _ in range(4):
-        gauges.step()
-        gauges.tell(lifeline)
+    gauges = Gauges(100.0)
+    told = second(100.0, 7, stuck=False)
     assert told == {"handled": 500, "current_rate": 500, "journal_lag_ms": 250, "ring_lag": 7, "quote_age_s": 1}
-    shard.disk_error = "No space left on device"
-    for _ in range(4):
-        gauges.step()
-        gauges.tell(lifeline)
-    assert told == {"handled": 500, "current_rate": 0, "journal_lag_ms": 1250, "ring_lag": 0, "quote_age_s": 2}
+    told = second(101.0, 0, stuck=True)
+    assert told == {"handled": 500, "current_rate": 0, "journal_lag_ms": 1000, "ring_lag": 0, "quote_age_s": 2}

@@ -92,11 +92,14 @@ class RouterNode:
         peer.incoming.append(frame)
         return Sent.YES
 
+    def hand_in(self, address, frame):
+        self.core.worker_frame(address, frame)
+
     def work(self):
         world = self.world
         for peer in [node.peer for node in world.workers.values() if node.core] + world.last_words:
             for frame in world.some(peer.outgoing):
-                self.core.worker_frame(peer.address, frame)
+                self.hand_in(peer.address, frame)
         world.last_words = [peer for peer in world.last_words if peer.outgoing]
         for client in world.clients:
             for frame in world.some(client.peer.outgoing):

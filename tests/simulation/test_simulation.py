@@ -5,12 +5,12 @@ import pytest
 
 from lasalle import link
 from lasalle.session import Session
-from router import moves, router
+from router import moves
 from router.registry import Registry
-from shards.shard import Shard
 from shards.storage.journal import Journal
 from shards.storage.logfile import LogFile
 from tests.simulation.checks import simulate
+from tests.simulation.nodes import RouterNode
 
 
 def run(seeds, tmp_path):
@@ -54,19 +54,20 @@ def leave_sequence_numbers_behind_in_a_move(patch):
 
 
 def ignore_the_stamp_of_a_parcel(patch):
-    move_block = Shard._move_block
-    patch.setattr(Shard, "_move_block", lambda self, request: move_block(self, request._replace(stamp=0)))
+    released = moves.Moves.released
+    patch.setattr(moves.Moves, "released", lambda self, parcel: released(self, parcel._replace(stamp=0)))
 
 
 def overlook_what_a_restarted_shard_had_committed(patch):
-    greet = router.Router._link
+    hand_in = RouterNode.hand_in
 
-    def skip_ahead(self, address, hello):
-        if hello.number != link.PUBLISHER:
-            self.delivery.heads[hello.number] = max(hello.end, self.delivery.heads.get(hello.number, 0))
-        greet(self, address, hello)
+    def skip_ahead(self, address, frame):
+        hello, heads = link.unpack(frame), self.core.delivery.heads
+        if hello.kind == link.HELLO and hello.number != link.PUBLISHER:
+            heads[hello.number] = max(hello.end, heads.get(hello.number, 0))
+        hand_in(self, address, frame)
 
-    patch.setattr(router.Router, "_link", skip_ahead)
+    patch.setattr(RouterNode, "hand_in", skip_ahead)
 
 
 def reconnect_without_the_cursor(patch):

@@ -1,3 +1,4 @@
+import google_crc32c
 import pytest
 
 from lasalle import buy, cancel, sell
@@ -57,12 +58,11 @@ def test_damage_to_any_acknowledged_byte_is_refused_with_file_and_offset(rig):
             assert path.read_bytes() == damaged
 
 
-def test_a_newer_format_is_refused_even_in_the_last_block(rig, monkeypatch):
-    end = rig.shard.journal.end
-    with monkeypatch.context() as patch:
-        patch.setattr(blocks, "VERSION", 2)
-        rig.send(buy("XYZ", 1, "1.00"))
-    with pytest.raises(StorageError, match=f"offset {end}: format 2 is newer"):
+def test_a_newer_format_is_refused_even_in_the_last_block(rig):
+    end, header = rig.shard.journal.end, b"LSBK\x02\x00".ljust(44, b"\x00")
+    with rig.files("journal")[-1].open("ab") as file:
+        file.write(header + google_crc32c.value(header).to_bytes(4, "little"))
+    with pytest.raises(StorageError, match=f"offset {end}: format 2 is newer .* upgrade LaSalle$"):
         rig.start()
 
 
