@@ -12,11 +12,10 @@ from typing import TYPE_CHECKING, Any, Final, Literal, TypedDict
 
 import zmq
 
-from lasalle.errors import LaSalleError, shown
+from lasalle.errors import LaSalleError, shown, unknown
 from lasalle.frames import COMMANDS_START, WINDOW
 from lasalle.keys import Connector
 from lasalle.session import Session
-from lasalle.settings import unknown
 
 if TYPE_CHECKING:
     import numpy as np

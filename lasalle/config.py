@@ -11,9 +11,10 @@ from librt.strings import BytesWriter
 
 from lasalle import records as r
 from lasalle.chains import read_chain
+from lasalle.errors import unknown
 from lasalle.risk import Limits, check_limits
 from lasalle.schedule import Schedule
-from lasalle.settings import DEFAULT_SETTINGS, Defaults, check_settings, unknown
+from lasalle.settings import DEFAULT_SETTINGS, Defaults, check_settings
 from lasalle.spelling import fold_keys, respell_settings, respell_symbol
 from lasalle.symbols import format_symbol, parse_root, parse_symbol
 from lasalle.terms import check_name

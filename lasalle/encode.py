@@ -15,11 +15,11 @@ from lasalle import records as r
 from lasalle.encode_operator import encode_operators
 from lasalle.encode_orders import encode_auction, encode_order, encode_quotes
 from lasalle.encode_plain import encode_plain
-from lasalle.errors import Refusal, shown
+from lasalle.errors import Refusal, shown, unknown
 from lasalle.fields import Command, optional_qty, whole
 from lasalle.legs import Leg, write_legs
 from lasalle.prices import parse_price
-from lasalle.settings import MAX_TIMER_MS, unknown
+from lasalle.settings import MAX_TIMER_MS
 from lasalle.symbols import parse_root, parse_symbol
 from lasalle.terms import check_name, is_name, write_contra_id, write_refusal
 

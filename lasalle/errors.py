@@ -1,5 +1,9 @@
 """The exceptions that LaSalle raises."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import lru_cache
+
 
 class LaSalleError(Exception):
     """Something failed for a reason that the message explains to a person."""
@@ -23,3 +27,16 @@ def shown(value: object) -> str:
         return "a huge number"
     text = ascii(value if isinstance(value, str | int | float) else str(value))
     return text if len(text) <= 50 else text[:47] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and what was probably meant."""
+    written = name[:50].lower() if isinstance(name, str) else ""
+    return f"unknown {kind} {shown(name)}: {_advice(written, tuple(known))}"
+
+
+@lru_cache(maxsize=256)  # Guessing is slow, and a slip is usually in every command of a batch.
+def _advice(written: str, known: tuple[str, ...]) -> str:
+    names = sorted(known)
+    close = get_close_matches(written, names, n=1)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"

@@ -9,10 +9,9 @@ from typing import Any, Final
 from mypy_extensions import i64
 
 from lasalle import records as r
-from lasalle.errors import Refusal, shown
+from lasalle.errors import Refusal, shown, unknown
 from lasalle.legs import Leg, check_count, check_ratio, check_strategy
 from lasalle.prices import parse_price
-from lasalle.settings import unknown
 from lasalle.symbols import parse_root, parse_symbol
 
 Command = dict[Any, Any]

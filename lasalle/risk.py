@@ -11,9 +11,8 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from lasalle import records as r
-from lasalle.errors import Refusal, shown
+from lasalle.errors import Refusal, shown, unknown
 from lasalle.prices import DOLLAR, format_price, parse_price
-from lasalle.settings import unknown
 
 Limits = dict[str, Any]
 

@@ -5,8 +5,7 @@ from typing import Any, Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from lasalle import records as r
-from lasalle.errors import shown
-from lasalle.settings import unknown
+from lasalle.errors import shown, unknown
 
 Change = tuple[int, int]  # A phase, and when it begins, in nanoseconds.
 

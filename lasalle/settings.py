@@ -1,11 +1,9 @@
 """The settings of a root or a series (rules, section 9): their names, defaults and valid values."""
 
-from collections.abc import Callable, Iterable
-from difflib import get_close_matches
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any, Final
 
-from lasalle.errors import Refusal, shown
+from lasalle.errors import Refusal, shown, unknown
 from lasalle.prices import format_price, parse_price
 from lasalle.records import BAD_MESSAGE, BAD_PRICE
 
@@ -116,16 +114,3 @@ def check_settings(settings: object, one_series: bool = False) -> dict[str, Any]
         if one_series and name in _OF_A_WHOLE_CLASS:
             raise Refusal(BAD_MESSAGE, f"{name} is a setting of the whole class: give it for the root, not a symbol")
     return {name: _SETTINGS[name][1](name, value) for name, value in settings.items()}
-
-
-def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """Say that a name is unknown, and what was probably meant."""
-    written = name[:50].lower() if isinstance(name, str) else ""
-    return f"unknown {kind} {shown(name)}: {_advice(written, tuple(known))}"
-
-
-@lru_cache(maxsize=256)  # Guessing is slow, and a slip is usually in every command of a batch.
-def _advice(written: str, known: tuple[str, ...]) -> str:
-    names = sorted(known)
-    close = get_close_matches(written, names, n=1)
-    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"

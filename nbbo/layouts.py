@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Final
 
 from lasalle.cells import Notation, key, parse_date, snake_case
-from lasalle.errors import shown
+from lasalle.errors import shown, unknown
 from lasalle.headers import has_numbers
 from lasalle.prices import DOLLAR, MAX_PRICE, parse_price
 from lasalle.schedule import time_zone
-from lasalle.settings import unknown
 from lasalle.sheets import Sheet
 from nbbo.times import NEW_YORK, PACKED, UNITS
 

@@ -4,11 +4,11 @@ import hashlib
 from typing import Any, Final, NamedTuple
 
 from lasalle.encode import DEFAULT_FIRM
-from lasalle.errors import Refusal, shown
+from lasalle.errors import Refusal, shown, unknown
 from lasalle.fields import whole
 from lasalle.frames import MAX_EARLIER_SESSIONS, TOPICS
 from lasalle.records import BAD_MESSAGE, NOT_ALLOWED
-from lasalle.settings import MAX_TIMER_MS, unknown
+from lasalle.settings import MAX_TIMER_MS
 from lasalle.terms import check_name
 
 _FIELDS: Final = ("op", "firm", "format", "session", "seq", "done", "venue", "positions", "earlier_sessions")

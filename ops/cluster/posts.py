@@ -37,7 +37,7 @@ class Post:
         self.host: str | None = None
         self.stop = False
         self.kill: int | None = None
-        self.over = False  # It has stopped, or its node has gone for good.
+        self.over = False  # It has stopped, or Ray will not restart it.
         self.failure: str | None = None  # Why it last ended of itself.
         self.heard_at = time.monotonic()
         self.report = _UNKNOWN
@@ -58,7 +58,9 @@ class Post:
                 self._take(ray.get(visit))
             except ray.exceptions.RayError as error:
                 self._note_end(f"{self.name} on {self.host} was lost, with its host or its agent")
-                self.over = isinstance(error, ray.exceptions.ActorDiedError | ray.exceptions.ActorUnschedulableError)
+                self.over = not isinstance(error, ray.exceptions.ActorUnavailableError)  # Then Ray is restarting it.
+                if self.over and self.host is None:  # Most likely a host that joined late has no LaSalle.
+                    log.error("Ray could not start %s: %s", self.name, str(error).strip().splitlines()[-1])
         self.over |= self.stop and not self.is_running() and self._visit is None
 
     def ask(self) -> None:

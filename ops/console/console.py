@@ -14,9 +14,9 @@ from lasalle.terms import check_name
 from ops.balance import plan_moves, totals
 from ops.console.auctions import Auctions
 from ops.console.desk import Desk
-from ops.console.leases import Leases
 from ops.console.market import Chain, Instrument
 from ops.console.monitor import Monitor
+from ops.console.on_demand import OnDemand
 from ops.console.prices import stored_trades
 from ops.console.records import FirmNames
 from ops.console.tail import Tail
@@ -41,15 +41,15 @@ class Console:
         self._venue = venue
         self._firms = FirmNames(venue.data)
         self._desk = Desk(venue.endpoints["operator"], self._firms)
-        self._instruments = Leases(self._follow, "instruments", 32, _FOLLOWED_FOR_S)
-        self._chains = Leases(self._follow_class, "chains", 8, _FOLLOWED_FOR_S)
-        self._auctions = Leases[str, Auctions](partial(Auctions, venue.data), "roots' auctions", 32, 30)
-        self._tickets = Leases[str, Ticket](partial(Ticket, venue.endpoints["gateway"]), "firms", 16, 300)
+        self._instruments = OnDemand(self._follow, "instruments", 32, _FOLLOWED_FOR_S)
+        self._chains = OnDemand(self._follow_class, "chains", 8, _FOLLOWED_FOR_S)
+        self._auctions = OnDemand[str, Auctions](partial(Auctions, venue.data), "roots' auctions", 32, 30)
+        self._tickets = OnDemand[str, Ticket](partial(Ticket, venue.endpoints["gateway"]), "firms", 16, 300)
 
     def chores(self) -> list[Callable[[], float | None]]:
         """Each is to be repeated in a thread of its own, after the seconds that it returns, or else soon."""
-        leases = (self._instruments, self._chains, self._auctions, self._tickets)
-        return [self.monitor.sample, *(held.tend for held in leases)]
+        opened = (self._instruments, self._chains, self._auctions, self._tickets)
+        return [self.monitor.sample, *(held.tend for held in opened)]
 
     def search(self, text: str) -> View:
         """Roots that start with the text come first, and then the busiest."""

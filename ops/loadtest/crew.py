@@ -12,14 +12,10 @@ import orjson
 
 from lasalle.errors import LaSalleError
 from ops.loadtest.player import Message
+from ops.venue.child import ALLOCATOR
 
 _LEAVE_WITHIN_S: Final = 30.0
-# As for the venue's own processes. And NumPy would start a thread for each core, which we never use.
-_ENVIRONMENT: Final = {
-    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
-    "OPENBLAS_NUM_THREADS": "1",
-}
+_ENVIRONMENT: Final = ALLOCATOR | {"OPENBLAS_NUM_THREADS": "1"}  # NumPy would start a thread for each core.
 
 
 class Crew:

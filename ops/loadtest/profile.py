@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Final, Self
 
-from lasalle.errors import LaSalleError, shown
-from lasalle.settings import unknown
+from lasalle.errors import LaSalleError, shown, unknown
 from lasalle.spelling import fold_keys, respell_symbol
 from lasalle.symbols import parse_root
 from lasalle.tomlfiles import read_toml

@@ -22,7 +22,7 @@ _FIRST_DELAY_S: Final = 0.05
 _LONGEST_DELAY_S: Final = 5.0
 _STARTS_WITHIN_S: Final = 30.0
 # By default glibc returns each large frame's memory to the kernel, and faults it in again for the next.
-_ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
+ALLOCATOR: Final = {"MALLOC_MMAP_THRESHOLD_": str(16 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 _LISTENERS: Final = {
     "router": ("orders", "operator", "gateway", "feed", "private_feed", "control", "workers"),
     "publisher": ("quotes", "bell", "relays"),
@@ -65,7 +65,7 @@ class Child:
                 stdout=subprocess.DEVNULL,
                 stderr=log,
                 pass_fds=[*held, theirs.fileno(), *listeners],
-                env=_ALLOCATOR | os.environ,
+                env=ALLOCATOR | os.environ,
             )
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -141,10 +141,11 @@ def test_nothing_is_lost_or_doubled_as_hosts_come_and_go(hosts, serve):
         goes_on()
 
         # A host dies.
-        bring(["BBB", "PEG"], lost)
+        number = bring(["BBB", "PEG"], lost)
         goes_on()
         lost.power_off()
         until(lambda: has_left(venue, lost))
+        assert shards(venue)[number]["restarts"] == 1
         goes_on()
 
         # A host is cut off, but not from the storage. Its shard is held with commands in hand until it is replaced.

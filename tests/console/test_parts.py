@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from lasalle import LaSalleError
-from ops.console import leases
+from ops.console import on_demand
 from ops.console.prices import Prices
 from ops.console.tail import Tail
 from shards.gauges import Gauges
@@ -17,7 +17,7 @@ from shards.storage.journal import Journal, shard_folder
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=100.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(leases, "time", clock)
+    monkeypatch.setattr(on_demand, "time", clock)
     return clock
 
 
@@ -39,9 +39,9 @@ def test_a_tail_gives_what_is_new_or_only_the_end_of_it(tmp_path):
         assert (tail.read(), tail.skipped) == (bytes(range(last - 3, last + 1)), True)
 
 
-def test_leases_are_bounded_and_end_when_unused(clock):
+def test_what_is_opened_on_demand_is_bounded_and_closed_when_unused(clock):
     closed = []
-    held = leases.Leases(lambda key: SimpleNamespace(tend=list, close=lambda: closed.append(key)), "books", 2, 4)
+    held = on_demand.OnDemand(lambda key: SimpleNamespace(tend=list, close=lambda: closed.append(key)), "books", 2, 4)
     first, _ = held.get("A"), held.get("B")
     with pytest.raises(LaSalleError, match="has 2 books open"):
         held.get("C")

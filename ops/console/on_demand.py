@@ -19,7 +19,7 @@ Key = TypeVar("Key", bound=Hashable)
 Thing = TypeVar("Thing", bound=Tended)
 
 
-class Leases(Generic[Key, Thing]):
+class OnDemand(Generic[Key, Thing]):
     def __init__(self, make: Callable[[Key], Thing], what: str, most: int, lasts_s: float) -> None:
         self._make = make
         self._what = what
