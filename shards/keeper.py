@@ -86,7 +86,6 @@ class Keeper:
             self._tried_at = end
             try:
                 with pausing("snapshot"):
-                    self._journal.sync()
                     self._job = self._background(lambda disk: self._snapshot(disk, engine, end, stamp))
             except OSError as error:
                 log.warning("could not start a snapshot: %s", error)
@@ -104,7 +103,9 @@ class Keeper:
         self._tidy(self._journal.disk)
 
     def _snapshot(self, disk: Disk, engine: Engine, end: int, stamp: int) -> None:
-        """In the background, since removing large files takes time too."""
+        """All in the background: syncing the journal and removing large files take time too."""
+        journal = Journal(disk, self._journal.folder)
+        disk.sync(journal.path(journal.segment_of(end - 1)))  # Each before it was synced when it was finished.
         Snapshots(disk, self._journal.folder).write(engine, end, stamp)
         self._tidy(disk)
 
