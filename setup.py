@@ -27,6 +27,7 @@ FLAGS = [
     *("-fvisibility=hidden", "-fno-plt"),  # Or calls between our own functions go through the dynamic linker.
     *("-O3", "--param=max-inline-insns-auto=60"),  # mypyc's error paths make small functions look too large to inline.
     "-flto=auto",  # It is all one C file, which this lets every core work on.
+    "-Wno-misleading-indentation",  # On a file so long, that one warning takes gcc most of a minute.
 ]
 
 COMPILER = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
@@ -80,4 +81,4 @@ if "bdist_wheel" in sys.argv or not {"egg_info", "dist_info", "sdist"} & set(sys
     if os.environ.get("LASALLE_PURE") != "1":
         extensions += compiled_modules()
 
-setup(ext_modules=extensions)
+setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count() or 1}})
