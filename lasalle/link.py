@@ -6,7 +6,12 @@ is unanswered. Every request can be repeated without harm.
 """
 
 import struct
-from typing import Final, NamedTuple
+from typing import Final, final
+
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from mypy_extensions import i64
+
+from lasalle.records import begin
 
 # From the router. An answer to request `number` answers all before it too.
 WHO: Final = 1
@@ -17,9 +22,7 @@ FORGET: Final = 5  # The parcel of `root` has arrived.
 COUNT: Final = 10  # From now on, count the open orders of the firms in the body. It is not queued or resent.
 SUBSCRIBE: Final = 12  # JSON: the feed's subscriptions, and those just made. Nor is this.
 # From a worker.
-HELLO: Final = (
-    6  # Worker `number`, whose journal is safe up to `end`. The body lists its parcels; `stamp` is its lease.
-)
+HELLO: Final = 6  # Worker `number`, with lease `stamp` and a journal safe up to `end`. The body lists its parcels.
 ANSWER: Final = 7  # The events of the journal from `start` to `end`; from the publisher, commands.
 PARCEL: Final = 8  # The answer to RELEASE.
 LOAD: Final = 9  # Words in threes: a root, its messages since the last report, its live orders.
@@ -31,27 +34,44 @@ QUOTED: Final = 14  # What follows must see the publisher's ring up to `end`. Th
 
 PUBLISHER: Final = -1  # In the place of a shard's number.
 
-_HEADER: Final = struct.Struct("<7q")
+_HEADER_SIZE: Final = 56
 
 
-class Message(NamedTuple):
-    kind: int
-    number: int = 0
-    root: int = 0
-    time: int = 0
-    stamp: int = 0
-    start: int = 0
-    end: int = 0
-    body: bytes = b""
+@final
+class Message:
+    def __init__(
+        self,
+        kind: i64,
+        number: i64 = 0,
+        root: i64 = 0,
+        time: i64 = 0,
+        stamp: i64 = 0,
+        start: i64 = 0,
+        end: i64 = 0,
+        body: bytes = b"",
+    ) -> None:
+        self.kind = kind
+        self.number = number
+        self.root = root
+        self.time = time
+        self.stamp = stamp
+        self.start = start
+        self.end = end
+        self.body = body
 
 
 def pack(message: Message) -> bytes:
-    return _HEADER.pack(*message[:-1]) + message.body
+    header = BytesWriter()
+    begin(header, message.kind, message.number, message.root, message.time, message.stamp, message.start)
+    write_i64_le(header, message.end)
+    return header.getvalue() + message.body
 
 
 def unpack(frame: bytes) -> Message:
-    kind, number, root, time, stamp, start, end = _HEADER.unpack_from(frame)
-    return Message(kind, number, root, time, stamp, start, end, frame[_HEADER.size :])
+    kind, number, root = read_i64_le(frame, 0), read_i64_le(frame, 8), read_i64_le(frame, 16)
+    time, stamp = read_i64_le(frame, 24), read_i64_le(frame, 32)
+    start, end = read_i64_le(frame, 40), read_i64_le(frame, 48)
+    return Message(kind, number, root, time, stamp, start, end, frame[_HEADER_SIZE:])
 
 
 def pack_words(words: list[int]) -> bytes:

@@ -5,7 +5,6 @@ import select
 import signal
 import socket
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Final
 
@@ -20,9 +19,9 @@ TICK_S: Final = 0.25
 READY: Final = b"r"
 STOP: Final = b"s"
 
-_EVENTS: Final = int(zmq.EVENTS)
 _READABLE: Final = int(zmq.POLLIN)
 _MORE_NOW: Final = int(zmq.SNDMORE | zmq.DONTWAIT)
+_MOST_MESSAGES: Final = 1024
 _MOST_AT_ONCE: Final = 32 << 20
 _HARD_FRAME_SIZE: Final = 256 << 20  # ZeroMQ drops the connection rather than read a larger frame.
 
@@ -167,22 +166,33 @@ def connected(context: zmq.Context[Socket], endpoint: str, keys: dict[str, str],
 
 
 def has_frame(source: Socket) -> bool:
-    return bool(int(source.getsockopt(_EVENTS)) & _READABLE)
+    """Asking for zmq.EVENTS would cost more, since pyzmq then goes through its enums."""
+    return bool(zmq.zmq_poll([(source, _READABLE)], 0))
 
 
-def messages(router: Socket, keyed: bool = False, most: int = 1024) -> Iterator[tuple[bytes, list[bytes], str | None]]:
-    """The routing id, frames and keyholder of what is waiting, but only so much that other work gets its turn."""
+def messages(
+    router: Socket, keyed: bool = False, unfinished: set[Socket] | None = None
+) -> list[tuple[bytes, list[bytes], str | None]]:
+    """The routing id, frames and keyholder of what is waiting, but only so much that other work gets its turn.
+
+    A socket that may have more is added to `unfinished`.
+    """
+    taken: list[tuple[bytes, list[bytes], str | None]] = []
     size = 0
-    while most and size < _MOST_AT_ONCE and has_frame(router):
+    while len(taken) < _MOST_MESSAGES and size < _MOST_AT_ONCE:
+        if not has_frame(router):
+            return taken
         address = router.recv()
-        part = router.recv(copy=False)
+        part = router.recv(0, False)
         frames = [part.bytes]
         while part.more:
-            part = router.recv(copy=False)
+            part = router.recv(0, False)
             frames.append(part.bytes)
-        yield address, frames, str(part.get("User-Id")) if keyed else None
-        most -= 1
+        taken.append((address, frames, str(part.get("User-Id")) if keyed else None))
         size += len(frames[-1])
+    if unfinished is not None:
+        unfinished.add(router)
+    return taken
 
 
 def send_if_connected(dealer: Socket, frame: bytes) -> None:

@@ -80,7 +80,7 @@ class Lane:
         self.seal()
         while self.queued and self.address is not None:
             request = self.queued.popleft()
-            request.message = request.message._replace(number=number, time=max(time, request.message.time))
+            request.message.number, request.message.time = number, max(time, request.message.time)
             number += 1
             self.sent.append(request)
             send(self.address, link.pack(request.message))

@@ -51,20 +51,21 @@ def serve(router: Router, sockets: Sockets, lifeline: Lifeline) -> None:
     every = inner + sockets.clients
     while not lifeline.stopping:
         ticked = lifeline.wait(every if router.wants_frames() else inner, router.patience_ms(), sockets.used)
-        sockets.used = set(lifeline.readable)
+        sockets.used = set()
         asked = False
         for socket in lifeline.readable:
             if socket is sockets.workers:
-                for address, frames, _ in messages(socket):
+                for address, frames, _ in messages(socket, False, sockets.used):
                     router.worker_frame(address, frames[0])
             elif socket in sockets.clients:
                 number = sockets.clients.index(socket)
-                for address, frames, keyholder in messages(socket, keyed[number]):
+                for address, frames, keyholder in messages(socket, keyed[number], sockets.used):
                     router.client_frame((number, address), _only(frames), keyholder)
             elif socket in sockets.feeds:
                 _hear_subscriptions(router, socket, sockets.feeds.index(socket))
+                sockets.used.add(socket)
             elif socket is sockets.control:
-                for address, frames, _ in messages(socket):
+                for address, frames, _ in messages(socket, False, sockets.used):
                     control.frame(address, frames[-1])
                     asked = True
         router.turn()

@@ -165,7 +165,8 @@ class Shard:
             self._around.send(Message(link.COUNTS, census, body=link.pack_words(changes)))
 
     def _time(self, at_least: int) -> int:
-        return max(at_least, self.engine.tape.time, 0 if self._around.simulated_clock else self._around.wall_ns())
+        time = max(at_least, self.engine.tape.time)
+        return time if self._around.simulated_clock else max(time, self._around.wall_ns())
 
     @staticmethod
     def _joins(request: Message, last: Message) -> bool:
@@ -185,7 +186,8 @@ class Shard:
         while True:
             block = self._new_block(blocks.BATCH, time, commands)
             try:
-                return block._replace(second=apply_block(self.engine, block))
+                block.second = apply_block(self.engine, block)
+                return block
             except Exception:
                 log.exception(
                     "the engine failed on a command or a timer, which is left out; rebuilding from the journal"
@@ -219,13 +221,12 @@ class Shard:
         # Quotes that changed no order are not announced, and are synced with the next block that is.
         announce = answer.number != 0 or block.second != b""
         sync = moves or (announce and self._around.sync == Sync.ALWAYS)
-        if not self._try_disk(lambda: self.journal.append(block, sync)):
+        if not self._try_disk(lambda: self.journal.append(block, sync, announce)):
             return False
         if announce:
-            self.journal.seal()
             self._report_counts()
-            body = answer.body if moves else block.second
-            self._around.send(answer._replace(start=self._announced, end=block.end, body=body))
+            answer.start, answer.end, answer.body = self._announced, block.end, answer.body if moves else block.second
+            self._around.send(answer)
             self._announced = block.end
         return True
 

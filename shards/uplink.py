@@ -20,7 +20,7 @@ class Uplink:
         if self._lease is not None:
             self._lease.check()
             if message.kind == link.HELLO:
-                message = message._replace(stamp=self._lease.number)
+                message.stamp = self._lease.number
             elif message.kind == link.PARCEL:  # The root must not go back to an older quote on its next host.
                 self._send(link.pack(Message(link.QUOTED, end=self._ring.marked())))
         self._send(link.pack(message))

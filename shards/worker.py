@@ -22,17 +22,20 @@ def doorbell(context: zmq.Context[Socket], endpoint: str) -> Socket:
 
 def serve(shard: Shard, router: Socket, uplink: Uplink, bell: Socket, lifeline: Lifeline) -> None:
     gauges = Gauges(time.monotonic())
+    used = {router}
     while not lifeline.stopping:
         stuck = shard.disk_error is not None
-        if lifeline.wait([] if stuck else [router, bell], None if stuck else shard.patience_ms()):
+        if lifeline.wait([] if stuck else [router, bell], None if stuck else shard.patience_ms(), used):
             shard.tick()
             lifeline.tell(disk_error=shard.disk_error, commands_failed=shard.commands_failed)
             if figures := gauges.take(time.monotonic(), shard.messages):
                 lifeline.tell(gauges=figures)
         while has_frame(router):
             uplink.take(router.recv())
+        used = {router}
         if bell in lifeline.readable and has_frame(bell):
             bell.recv()
+            used.add(bell)
         uplink.deliver(shard.requests)
         began, unread, end = time.monotonic(), shard.ring.head() - shard.ring.position, shard.journal.end
         shard.step()

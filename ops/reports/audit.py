@@ -77,7 +77,7 @@ class _Life:
         given = []
         for commands in self._steps(block.first):
             given.append(engine.apply(commands, block.time))
-            told += self._own(block._replace(second=given[-1])) + self._new_prices(engine)
+            told += self._own(Block(block.kind, block.position, second=given[-1])) + self._new_prices(engine)
         if b"".join(given) == block.second:
             return told
         del self._engines[shard]

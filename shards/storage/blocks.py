@@ -8,7 +8,7 @@ flaw with one is in something that was.
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, final
 
 import google_crc32c
 
@@ -34,13 +34,17 @@ _SEAL_START: Final = _MAGIC + struct.pack("<HH", VERSION, SEAL)
 _READ_AHEAD: Final = 1 << 18
 
 
-class Block(NamedTuple):
-    kind: int
-    position: int  # Of its first byte, in the whole stream to which its file belongs.
-    stamp: int = 0  # Orders the blocks of different shards wherever a move connects them.
-    time: int = 0  # The engine's.
-    first: bytes = b""
-    second: bytes = b""
+@final
+class Block:
+    def __init__(
+        self, kind: int, position: int, stamp: int = 0, time: int = 0, first: bytes = b"", second: bytes = b""
+    ) -> None:
+        self.kind = kind
+        self.position = position  # Of its first byte, in the whole stream to which its file belongs.
+        self.stamp = stamp  # Orders the blocks of different shards wherever a move connects them.
+        self.time = time  # The engine's.
+        self.first = first
+        self.second = second
 
     @property
     def end(self) -> int:
@@ -55,13 +59,15 @@ class StorageError(LaSalleError):
 
 
 def pack(block: Block) -> list[bytes]:
-    checksum = _checksum(block.first, block.second)
-    fields = _FIELDS.pack(_MAGIC, VERSION, *block[:4], len(block.first), len(block.second), checksum)
-    return [fields + _checksum(fields).to_bytes(4, "little"), block.first, block.second]
+    first, second = block.first, block.second
+    sizes, checksum = (len(first), len(second)), _checksum(first, second)
+    fields = _FIELDS.pack(_MAGIC, VERSION, block.kind, block.position, block.stamp, block.time, *sizes, checksum)
+    return [fields + _checksum(fields).to_bytes(4, "little"), first, second]
 
 
 def _checksum(first: bytes, second: bytes = b"") -> int:
-    return int(google_crc32c.extend(google_crc32c.value(first), second))
+    checksum: int = google_crc32c.value(first) if first else 0
+    return int(google_crc32c.extend(checksum, second)) if second else checksum
 
 
 def read_blocks(disk: Disk, path: Path, base: int, offset: int, may_be_torn: bool) -> Iterator[Block]:

@@ -78,11 +78,12 @@ class RealDisk:
         path.unlink(missing_ok=True)
 
     def _open(self, path: Path) -> int:
-        if path not in self._files:
+        file = self._files.get(path)
+        if file is None:
             if len(self._files) >= _MOST_OPEN:
                 self._close(next(iter(self._files)))
-            self._files[path] = self._open_anew(path)
-        return self._files[path]
+            file = self._files[path] = self._open_anew(path)
+        return file
 
     def _open_anew(self, path: Path) -> int:
         path.parent.mkdir(0o700, exist_ok=True)

@@ -70,18 +70,23 @@ class Journal:
         self.end = end
         self._trim()
 
-    def append(self, block: Block, sync: bool) -> None:
+    def append(self, block: Block, sync: bool, seal: bool = False) -> None:
         """On OSError nothing counts as written, and the same block can be tried again."""
         assert block.position == self.end
         if self.end - self._base >= self._segment_size:
             self._trim()
             self._base = self.end
             self._path = self.path(self.end)
-        self.disk.write(self._path, self.end - self._base, blocks.pack(block))
+        parts, end = blocks.pack(block), block.end
+        if seal and not sync:  # With no sync to come between them, one write does for both.
+            parts, end = parts + blocks.pack(Block(blocks.SEAL, end)), end + blocks.HEADER_SIZE
+        self.disk.write(self._path, self.end - self._base, parts)
         self._unsynced = True
         if sync:
             self.sync()
-        self.end = block.end
+        self.end = end
+        if seal and sync:
+            self.seal()
 
     def seal(self) -> None:
         """Best effort, and not synced: a missing seal only makes damage look like a torn write."""

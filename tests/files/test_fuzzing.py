@@ -110,7 +110,7 @@ def test_a_damaged_journal_gives_its_own_first_blocks_or_an_error(stored):
         except StorageError as error:
             errors.append(str(error))
             continue
-        assert found == written[: len(found)]
+        assert [*map(blocks.pack, found)] == [*map(blocks.pack, written[: len(found)])]
         # Blocks may be lost in silence only with their seals, as when a write is torn.
         lost_seals = [b"".join(blocks.pack(block)) for block in written[len(found) :] if block.kind == blocks.SEAL]
         assert not any(seal in changed[found[-1].end if found else 0 :] for seal in lost_seals)

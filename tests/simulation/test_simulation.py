@@ -30,7 +30,7 @@ def test_nothing_is_lost_or_doubled(first, tmp_path):
 
 def answer_before_syncing(patch):
     append = Journal.append
-    patch.setattr(Journal, "append", lambda self, block, sync: append(self, block, False))
+    patch.setattr(Journal, "append", lambda self, block, sync, seal: append(self, block, False, seal))
 
 
 def do_not_sync_the_logs(patch):
@@ -48,14 +48,20 @@ def leave_sequence_numbers_behind_in_a_move(patch):
     def without_senders(self, parcel):
         size = 8 + int.from_bytes(parcel.body[:8], "little")
         summary = orjson.dumps(orjson.loads(parcel.body[8:size]) | {"senders": []})
-        released(self, parcel._replace(body=len(summary).to_bytes(8, "little") + summary + parcel.body[size:]))
+        parcel.body = len(summary).to_bytes(8, "little") + summary + parcel.body[size:]
+        released(self, parcel)
 
     patch.setattr(moves.Moves, "released", without_senders)
 
 
 def ignore_the_stamp_of_a_parcel(patch):
     released = moves.Moves.released
-    patch.setattr(moves.Moves, "released", lambda self, parcel: released(self, parcel._replace(stamp=0)))
+
+    def without_stamp(self, parcel):
+        parcel.stamp = 0
+        released(self, parcel)
+
+    patch.setattr(moves.Moves, "released", without_stamp)
 
 
 def overlook_what_a_restarted_shard_had_committed(patch):

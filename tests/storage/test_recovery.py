@@ -30,12 +30,15 @@ def test_a_last_block_torn_at_any_byte_is_dropped_and_trading_goes_on(rig):
         assert rig.bids() == ([] if size < last.end else [["2.00", 1], ["1.00", 1]])
 
 
-def test_a_block_is_sealed_before_it_is_acknowledged(rig):
+@pytest.mark.parametrize("sync", shard.Sync)
+def test_a_block_is_sealed_before_it_is_acknowledged(rig, sync):
+    rig.shard._around.sync = sync
     [path] = rig.files("journal")
     last_kinds = []
     rig.shard._around.send = lambda _: last_kinds.append([*blocks.read_blocks(RealDisk(), path, 0, 0, False)][-1].kind)
     rig.send(buy("XYZ", 1, "1.00"))
     assert last_kinds == [blocks.SEAL]
+    assert rig.shard.journal.end == path.stat().st_size
 
 
 @pytest.mark.parametrize("tail", [b"\0" * 4096, b"garbage" * 100, b"LSBK"])
@@ -100,7 +103,8 @@ def test_a_missing_segment_is_refused(tmp_path):
 def test_events_that_replay_does_not_give_are_refused_unless_a_snapshot_follows(rig):
     [path] = rig.files("journal")
     first = next(blocks.read_blocks(RealDisk(), path, 0, 0, False))
-    under_other_rules = b"".join(blocks.pack(first._replace(second=first.second.replace(b"a", b"z"))))
+    first.second = first.second.replace(b"a", b"z")
+    under_other_rules = b"".join(blocks.pack(first))
     rig.shard.close()
     path.write_bytes(under_other_rules + path.read_bytes()[first.end :])
     rig.start()
@@ -131,7 +135,7 @@ def test_a_command_that_makes_the_engine_throw_is_refused_and_undone(rig, monkey
         at = block.first.find(b"poison") // 96 * 96
         if at < 0 or block.first[at] != 1:
             return apply_block(engine, block)
-        apply_block(engine, block._replace(first=block.first[: at + 96]))
+        engine.apply(block.first[: at + 96], block.time)
         raise AssertionError("a bug")
 
     monkeypatch.setattr(shard, "apply_block", throw_after_the_poison)
