@@ -99,7 +99,7 @@ class Half:
         if not order.is_peg():
             return -self.sign * order.rare().price2
         peg = order.rare().peg
-        return peg if peg != NONE and peg * self.sign > 0 else _OUT_OF_REACH
+        return peg if peg != NONE and peg * self.sign > 0 else i64(_OUT_OF_REACH)
 
     def queues(self) -> list[Queue]:
         ladders = [self.lit, self.hidden, self.pegs, self.all_or_none, self.stops]
@@ -175,8 +175,8 @@ class Book:
         return self.bids.national_seen == self.bids.national() and self.asks.national_seen == self.asks.national()
 
     def see_nbbo(self, feed_live: bool) -> None:
-        self.bids.national_seen = self.bids.national() if feed_live else NONE
-        self.asks.national_seen = self.asks.national() if feed_live else NONE
+        self.bids.national_seen = self.bids.national() if feed_live else i64(NONE)
+        self.asks.national_seen = self.asks.national() if feed_live else i64(NONE)
 
     def has_valid_nbbo(self) -> bool:
         bid = self.bids.national()

@@ -62,7 +62,7 @@ def replace_order(root: Root, data: bytes, at: i64, head: i64) -> None:
     if not (head >> 48) & r.LEAVES:
         leaves = order.leaves if leaves == 0 else leaves - order.filled
     lowers = rank == order.rank and leaves < order.leaves and (stop_price == 0 or stop_price == order.rare().price2)
-    if order.flags & r.IN_PLAY and is_locked_in(root, order, leaves if lowers else 0, data, at):
+    if order.flags & r.IN_PLAY and is_locked_in(root, order, leaves if lowers else i64(0), data, at):
         return
     if not _fits_size(root, order, leaves, data, at) or (priced and not _fits_price(root, order, rank, data, at)):
         return

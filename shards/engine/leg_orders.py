@@ -91,9 +91,9 @@ def _work_out(root: Root, wing: Wing) -> None:
         return
     eligible = turn != 0 and wing.half.book.phase == r.OPEN and _is_inside_derived_market(wing, best.rank)
     for leg in wing.legs:
-        wanted = _wanted_rank(leg, best.rank) if eligible else NONE
+        wanted = _wanted_rank(leg, best.rank) if eligible else i64(NONE)
         size = i64(0) if wanted == NONE else min(best.size, units_available(wing, leg))  # 5.8
-        _update(root, leg, wanted if size else NONE, size)
+        _update(root, leg, wanted if size else i64(NONE), size)
 
 
 def _is_inside_derived_market(wing: Wing, rank: i64) -> bool:
@@ -210,7 +210,7 @@ def _list(leg: Leg) -> None:
 def _unlist(leg: Leg) -> None:
     listed = leg.half.leg_orders
     listed.pop(_place_of(leg))
-    leg.half.leg_rank = listed[-1].rank if listed else NONE
+    leg.half.leg_rank = listed[-1].rank if listed else i64(NONE)
 
 
 def _place_of(leg: Leg) -> i64:

@@ -26,7 +26,7 @@ def present_peg(root: Root, order: Order) -> i64:
     if not (root.feed_live and half.book.has_valid_nbbo()):
         return NONE
     if order.is_peg():
-        return order.rare().peg if order.rare().peg * half.sign > 0 else NONE
+        return order.rare().peg if order.rare().peg * half.sign > 0 else i64(NONE)
     return half.national() if order.type == r.SILENT else half.sign * half.book.midpoint()
 
 

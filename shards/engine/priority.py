@@ -32,7 +32,7 @@ class Reach:
     def __init__(self, own: Half, kind: i64, limit: i64, sweep: bool, feed_live: bool) -> None:
         contra = own.opposite
         valid = feed_live and own.book.has_valid_nbbo()
-        midpoint = contra.sign * own.book.midpoint() if valid else NONE
+        midpoint = contra.sign * own.book.midpoint() if valid else i64(NONE)
         protected = i64(NONE) if sweep else contra.away  # 2.3
         peg: i64 = NONE
         floor = max(-limit, protected)
@@ -40,9 +40,9 @@ class Reach:
             floor = ANY
         elif kind >= r.SILENT:
             peg = -own.national() if kind == r.SILENT else midpoint
-            floor = peg if valid and peg >= protected else ANY
+            floor = peg if valid and peg >= protected else i64(ANY)
         self._contra = contra
-        self._silent_rank = contra.national() if valid else NONE
+        self._silent_rank = contra.national() if valid else i64(NONE)
         self._mid_rank = midpoint
         self._ceiling = -own.away  # 2.9
         self._floor = floor

@@ -53,11 +53,11 @@ def drive_engine(batches):
 
 def workloads():
     """Each workload through the engine, and through PyPI's C++ `limit-order-book` driven from Python."""
-    rates = {}
+    rates, batches = {}, {name: bench.batches_of(workload(name)) for name in NAMES}
+    turns = [{name: drive_engine(batches[name]) for name in NAMES} for _ in range(7)]  # So all meet the same noise.
     for name in NAMES:
         messages = workload(name)
-        batches = bench.batches_of(messages)
-        seconds, left = min(drive_engine(batches) for _ in range(5))
+        seconds, left = min(turn[name] for turn in turns)
         rates[name] = len(messages) / seconds
         print(f"  {name}: the engine takes {rates[name]:,.0f} messages a second")
         try:
