@@ -15,7 +15,7 @@ from tests.benchmarks.operations import serving
 from tests.benchmarks.targets import Missing
 from tests.benchmarks.venue import TURNS, bare_session, quote_path, round_trips_us, stream_binary, stream_quotes
 from tests.cluster.hosts import Head, Host, sealed, why_not
-from tests.venues import settle
+from tests.venues import settle, until
 
 
 def cluster():
@@ -65,8 +65,7 @@ def _pause_ms(venue, harm):
 
 def _kill(venue, shard):
     venue.remote.kill(shard)
-    while shard["pid"] in [now["pid"] for now in venue.remote.processes()["shards"]]:
-        time.sleep(0.005)
+    until(lambda: venue.remote.processes()["shards"][shard["shard"]]["restarts"] > shard["restarts"])
 
 
 def main():

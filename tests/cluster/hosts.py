@@ -61,6 +61,7 @@ class Head:
         os.environ.update({f"RAY_health_check_{name}": str(value) for name, value in health.items()})
         os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(16))
         os.environ.update(RAY_TMPDIR="/dev/shm", HOME="/dev/shm", RAY_memory_monitor_refresh_ms="0")
+        os.environ.update(RAY_worker_niceness="0")  # Or any other work on this machine would starve the shards.
         # A host that is cut off stays up, and asks after its fate often, so that it learns it soon after it returns.
         os.environ.update(
             RAY_gcs_rpc_server_reconnect_timeout_s="600", RAY_raylet_liveness_self_check_interval_ms="500"

@@ -152,6 +152,7 @@ def test_nothing_is_lost_or_doubled_as_hosts_come_and_go(hosts, serve):
         number = bring(["CCC", "PEG"], cut)
         goes_on()
         [old] = [one for one in cut.processes(f" shard {number}") if one.parent().name().startswith("ray")]
+        assert old.nice() == os.nice(0)
         old.send_signal(signal.SIGSTOP)
         until(lambda: venue.remote.ask(op="stats")["shards"][number]["waiting"])
         cut.cut_off()
